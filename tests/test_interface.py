@@ -49,12 +49,13 @@ def members(name, kind):
             yield from arguments(f"{name}.{member}", method)
 
 
-def python_names():
+def python_names(aliases):
+    """Each thing is listed under its first name, or with `aliases` under all of them."""
     seen = set()
     for package in map(importlib.import_module, PACKAGES):
         for name in package.__all__:
             yield package.__name__, f".{name}"
-            if id(thing := getattr(package, name)) not in seen:
+            if id(thing := getattr(package, name)) not in seen or aliases:
                 seen.add(id(thing))
                 if inspect.isclass(thing):
                     yield from members(f"{package.__name__}.{name}", thing)
@@ -76,8 +77,8 @@ def command_line(name, command):
             yield from command_line(f"{name} {word}", command.get_command(context, word))
 
 
-def offered():
-    return {*python_names(), *command_line("$ sixport", sixport)}
+def offered(aliases=False):
+    return {*python_names(aliases), *command_line("$ sixport", sixport)}
 
 
 def released():
@@ -86,7 +87,7 @@ def released():
 
 
 def test_nothing_released_has_gone():
-    now = offered()
+    now = offered(aliases=True)
     now |= {(owner, entry.removesuffix("=")) for owner, entry in now}  # a new default breaks nobody
     assert sorted(released() - now) == []
 

@@ -12,8 +12,8 @@ from hardware.budget.accuracy import AIM, Accuracy, Conditions, predict_accuracy
 from hardware.budget.filters import LOWEST_HZ, REJECTION_DB, band_filters
 from hardware.budget.levels import level_budget
 from sixport.cli.options import plot_option
+from sixport.core.units import format_quantity
 from sixport.errors import SixportError
-from sixport.units import format_quantity
 from sixport.views.figure import frequency_axis, new_figure, save_figure
 from sixport_sim import LowPassBank, SampledLine, Source, load_line
 from sixport_sim.line_file import PRESET_FOLDER, read_description

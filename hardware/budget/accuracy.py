@@ -7,7 +7,7 @@ import numpy as np
 
 from hardware.budget.boards import manufacture
 from hardware.budget.filters import REJECTION_DB
-from sixport.arrays import Boolean, Real
+from sixport.core.arrays import Boolean, Real
 from sixport.reflectometer import (
     Detector,
     Readings,
@@ -17,7 +17,7 @@ from sixport.reflectometer import (
     fit_detector,
     measure,
 )
-from sixport.reflectometer.kit_presets import PRESETS
+from sixport.standards.presets import PRESETS
 from sixport_sim import Bench, LowPassBank, SampledLine, Source, behind
 from sixport_sim.arrays import ROOM_C
 

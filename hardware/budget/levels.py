@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from sixport.arrays import Real
+from sixport.core.arrays import Real
 from sixport_sim import Bench, SampledLine, Source
 from sixport_sim.arrays import Z0_OHM
 

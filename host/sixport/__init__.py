@@ -12,7 +12,11 @@ commands start quickly.
 import importlib
 from typing import TYPE_CHECKING, Any
 
+from sixport.moved import keep_old_modules
+
 if TYPE_CHECKING:
+    from sixport.core.intake import as_sparameters
+    from sixport.core.sparameters import SParameters
     from sixport.errors import (
         CalibrationError,
         FileError,
@@ -21,20 +25,20 @@ if TYPE_CHECKING:
         SixportError,
         SixportWarning,
     )
-    from sixport.files.calibration import load_calibration, save_calibration
     from sixport.files.corrected import load_sparameters, save_budget, save_sparameters
-    from sixport.files.correction import load_correction, save_correction
-    from sixport.files.detector import load_detector, save_detector
-    from sixport.files.dual import load_dual_calibration, save_dual_calibration
-    from sixport.files.gerber import save_gerber
-    from sixport.files.kit import load_kit, save_kit
+    from sixport.files.formats.networks import read_network
+    from sixport.files.formats.touchstone import write_touchstone
+    from sixport.files.layout.gerber import save_gerber
+    from sixport.files.layout.svg import save_svg
     from sixport.files.material import save_material
     from sixport.files.measurement import load_measurement, save_measurement
-    from sixport.files.networks import read_network
     from sixport.files.readings import load_diode_table, load_readings, save_readings
-    from sixport.files.svg import save_svg
-    from sixport.files.touchstone import write_touchstone
-    from sixport.files.trl import save_propagation
+    from sixport.files.stored.calibration import load_calibration, save_calibration
+    from sixport.files.stored.correction import load_correction, save_correction
+    from sixport.files.stored.detector import load_detector, save_detector
+    from sixport.files.stored.dual import load_dual_calibration, save_dual_calibration
+    from sixport.files.stored.kit import load_kit, save_kit
+    from sixport.files.stored.trl import save_propagation
     from sixport.instrument import Instrument, Pair, SweepInterruptedError, connect, connect_pair
     from sixport.reflectometer import (
         Calibration,
@@ -65,10 +69,12 @@ __all__ = [
     "Measurement",
     "Pair",
     "Readings",
+    "SParameters",
     "SixportError",
     "SixportWarning",
     "Standard",
     "SweepInterruptedError",
+    "as_sparameters",
     "calibrate",
     "connect",
     "connect_pair",
@@ -104,14 +110,19 @@ __all__ = [
 # Where a name is looked for, the cheapest imports first.
 _SEARCHED = (
     "errors",
+    "core.intake",
     "reflectometer",
-    *(f"files.{name}" for name in ("calibration", "detector", "kit", "measurement", "networks")),
-    *(f"files.{name}" for name in ("readings", "touchstone")),
+    *(f"files.stored.{name}" for name in ("calibration", "detector", "kit")),
+    *(f"files.{name}" for name in ("measurement", "readings")),
+    *(f"files.formats.{name}" for name in ("networks", "touchstone")),
     "instrument",
-    *(f"files.{name}" for name in ("corrected", "correction", "dual", "trl", "material")),
-    *(f"files.{name}" for name in ("gerber", "svg")),
+    *(f"files.{name}" for name in ("corrected", "material")),
+    *(f"files.stored.{name}" for name in ("correction", "dual", "trl")),
+    *(f"files.layout.{name}" for name in ("gerber", "svg")),
 )
-_PACKAGES = ("design", "materials", "network")
+_PACKAGES = ("design", "instrument", "materials", "network", "reflectometer")
+
+keep_old_modules()
 
 
 def __getattr__(name: str) -> Any:

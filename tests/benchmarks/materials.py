@@ -10,7 +10,7 @@ from pathlib import Path
 import numpy as np
 import skrf
 
-from sixport.files.networks import read_network
+from sixport.files.formats.networks import read_network
 from sixport.materials import Holder, extract
 from tests.materials.samples import WR90, network, noisy
 

@@ -6,8 +6,8 @@ import pytest
 import skrf
 
 from sixport.files.corrected import load_sparameters, save_sparameters
-from sixport.files.networks import read_network
-from sixport.files.touchstone import write_touchstone
+from sixport.files.formats.networks import read_network
+from sixport.files.formats.touchstone import write_touchstone
 from sixport.network import NetworkFlag, SParameters, deembed
 from sixport.network.classic.methods import METHODS
 from tests.network.classic.analyser import SWEEP_HZ, Analyser, bench_for, delayed, network, random_s

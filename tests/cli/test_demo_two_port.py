@@ -1,6 +1,6 @@
 import numpy as np
 
-from sixport.files.networks import read_network
+from sixport.files.formats.networks import read_network
 from sixport_sim.dual import TWO_PORTS
 from tests.cli.test_trl import table
 

@@ -7,8 +7,8 @@ import pytest
 
 from sixport.cli import dual_operator
 from sixport.errors import CalibrationError
-from sixport.files.dual import load_dual_calibration
-from sixport.files.networks import read_network
+from sixport.files.formats.networks import read_network
+from sixport.files.stored.dual import load_dual_calibration
 from sixport.instrument.dual import Pair
 from sixport.instrument.dual_simulated import simulated_pair
 from sixport_sim.dual import TWO_PORTS, Fixture, loads

@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 from sixport.files.corrected import save_sparameters
-from sixport.files.touchstone import write_touchstone
+from sixport.files.formats.touchstone import write_touchstone
 from sixport.materials import Coax, Holder
 from sixport.network import NetworkFlag, SParameters
 from tests.materials.samples import WR90, X_BAND, network

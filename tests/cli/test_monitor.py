@@ -3,8 +3,8 @@ from pathlib import Path
 
 import pytest
 
-from sixport.files.calibration import save_calibration
 from sixport.files.readings import load_readings
+from sixport.files.stored.calibration import save_calibration
 from sixport.instrument import connect
 from tests.instrument.boards import new_board, plug_in, sim_calibration
 

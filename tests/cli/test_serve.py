@@ -6,7 +6,7 @@ import pytest
 import pyvisa
 import serial
 
-from sixport.files.calibration import save_calibration
+from sixport.files.stored.calibration import save_calibration
 from tests.cli.processes import running
 from tests.instrument.boards import sim_calibration
 

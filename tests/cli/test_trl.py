@@ -7,9 +7,9 @@ import numpy as np
 import pytest
 
 from sixport.errors import SixportWarning
-from sixport.files.correction import load_correction
-from sixport.files.networks import read_network
-from sixport.files.touchstone import write_touchstone
+from sixport.files.formats.networks import read_network
+from sixport.files.formats.touchstone import write_touchstone
+from sixport.files.stored.correction import load_correction
 from tests.network.trl.setups import Analyser
 
 pytestmark = pytest.mark.filterwarnings("ignore:out.s2p. it is flagged")

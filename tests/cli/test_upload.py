@@ -2,8 +2,8 @@ import json
 
 import pytest
 
-from sixport.files.calibration import save_calibration
-from sixport.files.detector import save_detector
+from sixport.files.stored.calibration import save_calibration
+from sixport.files.stored.detector import save_detector
 from sixport.reflectometer import Detector
 from tests.instrument.boards import new_board, plug_in, sim_calibration
 

@@ -5,7 +5,7 @@ from gerbonara import LayerStack
 from PIL import Image, ImageDraw
 from scipy import ndimage
 
-from sixport.files.gerber import save_gerber
+from sixport.files.layout.gerber import save_gerber
 
 PIXELS = 1500
 

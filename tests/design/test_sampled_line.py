@@ -7,6 +7,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+from sixport.core.units import parse_quantity
 from sixport.design import Substrate, design_sampled_line, design_uniform_line
 from sixport.design.e24 import E24, nearest_e24
 from sixport.design.microstrip import LineConstants
@@ -22,7 +23,6 @@ from sixport.design.sampled_line_model import (
     worst_noise_gain,
 )
 from sixport.errors import InputError
-from sixport.units import parse_quantity
 from sixport_sim import load_line
 from tests.sim.lines import noise_gain, nominal
 

@@ -11,8 +11,9 @@ from hypothesis import strategies as st
 
 import sixport
 from sixport import FileError
-from sixport.files import stored, text
-from sixport.files.captures import load_captures
+from sixport.files.stored import document as stored
+from sixport.files.stored.captures import load_captures
+from sixport.files.text import decoding as text
 from tests.files import test_exports, test_readings, test_touchstone
 
 FUZZ_EXAMPLES = int(os.environ.get("SIXPORT_FUZZ", 100))  # raise it for a longer hunt

@@ -40,4 +40,4 @@ def test_a_one_port_measurement_keeps_its_uncertainty_and_its_doubt(tmp_path):
     save_measurement(tmp_path / "one.csv", Measurement(HZ, np.full(3, 0.5j), covariance, flags))
     back = load_sparameters(tmp_path / "one.csv")
     assert back.uncertainty == pytest.approx(0.002)
-    assert back.flag_words == ["", "", "doubtful reading"]
+    assert back.flag_words == ["", "", "doubtful reading; saturation"]

@@ -5,8 +5,8 @@ import numpy as np
 import pytest
 
 from sixport.errors import FileError
-from sixport.files.correction import load_correction
-from sixport.files.dual import load_dual_calibration
+from sixport.files.stored.correction import load_correction
+from sixport.files.stored.dual import load_dual_calibration
 from sixport_sim.dual import TWO_PORTS
 from tests.network.classic.analyser import Analyser
 

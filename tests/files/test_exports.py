@@ -4,7 +4,7 @@ import pytest
 import skrf
 
 from sixport import FileError, SixportWarning, read_network
-from sixport.files.networks import read_sets
+from sixport.files.formats.networks import read_sets
 
 RI, DB = ["0.3,-0.4", "0,0.5"], ["-6.020599913,-53.13010235", "-6.020599913,90"]
 MA, RADIANS = ["0.5,-53.13010235", "0.5,90"], ["0.5,-0.927295218", "0.5,1.570796327"]

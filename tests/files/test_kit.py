@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 
 from sixport import FileError, InputError, SixportWarning, load_kit, save_kit
-from sixport.files.definitions import parse_definition
-from sixport.reflectometer.kit import Circuit, Offset, Thru
-from sixport.reflectometer.kit_presets import PRESETS
+from sixport.files.formats.definitions import parse_definition
+from sixport.standards.kit import Circuit, Offset, Thru
+from sixport.standards.presets import PRESETS
 
 SAMPLE = Path(__file__).parents[1] / "samples/sixport-kit-v1.toml"
 HERTZ = np.array([1e9, 2e9])

@@ -6,8 +6,8 @@ from gerbonara import GerberFile
 
 from sixport.design import design_divider, divider_layout
 from sixport.errors import InputError
-from sixport.files.gerber import save_gerber
-from sixport.files.svg import save_svg
+from sixport.files.layout.gerber import save_gerber
+from sixport.files.layout.svg import save_svg
 from tests.design.boards import Board
 from tests.design.dividers.peer import BAND, DUROID
 

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from sixport import FileError, Flag, load_measurement, save_measurement
-from sixport.files.table import write_csv
+from sixport.files.text.table import write_csv
 from tests.views.results import measurement
 
 

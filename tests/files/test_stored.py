@@ -6,9 +6,9 @@ import numpy as np
 import pytest
 
 from sixport import FileError, Flag, SixportWarning
-from sixport.files import stored
-from sixport.files.captures import load_captures, save_captures
-from sixport.files.stored import load_document, save_document
+from sixport.files.stored import document as stored
+from sixport.files.stored.captures import load_captures, save_captures
+from sixport.files.stored.document import load_document, save_document
 
 CAPTURES = Path(__file__).parents[1] / "samples/sixport-captures-v1.json"
 STAMP = '"format": "sixport-thing", "version": 1'

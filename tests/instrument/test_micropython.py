@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from sixport.cli import demo
-from sixport.files.networks import read_network
+from sixport.files.formats.networks import read_network
 from sixport.instrument import connect
 from tests.instrument.boards import calibrate_through, metered_laws, micropython_board
 

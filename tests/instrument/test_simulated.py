@@ -5,7 +5,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from sixport.errors import SixportError
-from sixport.files.touchstone import write_touchstone
+from sixport.files.formats.touchstone import write_touchstone
 from sixport.instrument import connect
 from sixport.instrument.settings import as_word, parse_settings
 from sixport.instrument.simulated import connect_load, parse_port

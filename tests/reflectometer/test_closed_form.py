@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 
 from sixport import CalibrationError, Flag, InputError, calibrate, measure
 from sixport.reflectometer import closed_form_reflection
-from sixport.reflectometer.closed_form import five_standard_matrix
+from sixport.reflectometer.calibration.closed_form import five_standard_matrix
 from tests.reflectometer import synthetic as syn
 
 F = syn.sweep(9)

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from sixport import Detector, InputError, Readings, calibrate, find_detector, fit_detector
-from sixport.reflectometer.detector import raised
+from sixport.reflectometer.detector.law import raised
 from sixport_sim import Bench
 from tests.reflectometer.simulated import errors, read, read_kit, stepped_loads
 

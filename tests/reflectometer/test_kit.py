@@ -7,9 +7,9 @@ import pytest
 import skrf
 
 from sixport import InputError, Kit, calibrate, load_kit, measure
-from sixport.reflectometer.kit import Circuit, Definition, Offset, Thru
-from sixport.reflectometer.kit_presets import ideal
-from sixport.reflectometer.kit_strength import UNSOLVABLE, WEAK, assess_kit, kit_weakness
+from sixport.standards.kit import Circuit, Definition, Offset, Thru
+from sixport.standards.presets import ideal
+from sixport.standards.strength import UNSOLVABLE, WEAK, assess_kit, kit_weakness
 from tests.reflectometer import synthetic
 
 HERTZ = np.linspace(1e9, 9e9, 9)

@@ -4,10 +4,10 @@ from typing import Any
 
 import numpy as np
 
-from sixport.arrays import Boolean, Real
+from sixport.core.arrays import Boolean, Real
+from sixport.core.units import format_quantity
 from sixport.errors import InputError
 from sixport.files.atomic import PathLike
-from sixport.units import format_quantity
 
 
 def inside(frequency_hz: Real, band: tuple[float, float] | None, path: PathLike) -> Boolean:

@@ -6,21 +6,21 @@ from pathlib import Path
 
 import click
 
-from sixport.arrays import Real
 from sixport.cli import options
 from sixport.cli.options import warn
+from sixport.core.arrays import Real
+from sixport.core.flags import summarise
 from sixport.errors import InputError
-from sixport.files.calibration import save_calibration
-from sixport.files.definitions import parse_definition, parse_termination
-from sixport.files.detector import load_detector
-from sixport.files.kit import load_kit
+from sixport.files.formats.definitions import parse_definition, parse_termination
 from sixport.files.readings import load_readings
-from sixport.flags import summarise
+from sixport.files.stored.calibration import save_calibration
+from sixport.files.stored.detector import load_detector
+from sixport.files.stored.kit import load_kit
 from sixport.reflectometer import Calibration, Detector, Standard, calibrate
-from sixport.reflectometer.calibration import Method
+from sixport.reflectometer.calibration.result import Method
+from sixport.reflectometer.calibration.solvability import check_counts
 from sixport.reflectometer.flags import ADVICE
-from sixport.reflectometer.kit import Definition, Kit
-from sixport.reflectometer.solvability import check_counts
+from sixport.standards.kit import Definition, Kit
 from sixport.views.listing import listing, verdict
 
 _DEFAULT_SWEEP = "300MHz:4.4GHz:101"

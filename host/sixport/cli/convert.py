@@ -8,13 +8,13 @@ import click
 import numpy as np
 
 from sixport.cli.options import FILE, IMPEDANCE, Parsed, output, refuse_overwriting, warn
+from sixport.core.units import format_quantity
 from sixport.errors import InputError
-from sixport.files.analyser_csv import save_analyser_csv
-from sixport.files.networks import read_sets, report_flags
-from sixport.files.sparameters import NetworkData
-from sixport.files.touchstone import save_touchstone
-from sixport.files.touchstone_parse import ports_in_name
-from sixport.units import format_quantity
+from sixport.files.formats.analyser_csv import save_analyser_csv
+from sixport.files.formats.contents import NetworkData
+from sixport.files.formats.networks import read_sets, report_flags
+from sixport.files.formats.touchstone import save_touchstone
+from sixport.files.formats.touchstone_parse import ports_in_name
 
 _FORM = click.Choice(["ri", "ma", "db"], case_sensitive=False)
 

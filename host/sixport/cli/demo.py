@@ -8,14 +8,14 @@ import numpy as np
 
 from sixport.cli.options import warn
 from sixport.cli.progress import sweep_progress
+from sixport.core.flags import summarise
 from sixport.errors import InputError
-from sixport.files.calibration import save_calibration
-from sixport.files.detector import save_detector
-from sixport.files.kit import load_kit
 from sixport.files.measurement import save_measurement
 from sixport.files.readings import save_readings
-from sixport.files.table import write_csv
-from sixport.flags import summarise
+from sixport.files.stored.calibration import save_calibration
+from sixport.files.stored.detector import save_detector
+from sixport.files.stored.kit import load_kit
+from sixport.files.text.table import write_csv
 from sixport.instrument import connect
 from sixport.reflectometer import Measurement, calibrate, fit_detector, measure
 from sixport.reflectometer.flags import ADVICE

@@ -5,8 +5,8 @@ from pathlib import Path
 import click
 import numpy as np
 
-from sixport.arrays import Complex
 from sixport.cli.material_report import report_material
+from sixport.core.arrays import Complex
 from sixport.files.corrected import save_sparameters
 from sixport.files.material import save_material
 from sixport.instrument.dual_simulated import BAND_HZ, SimulatedSession

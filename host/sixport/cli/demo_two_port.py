@@ -8,7 +8,7 @@ import numpy as np
 from sixport.cli.two_port.results import finish, print_sparameters
 from sixport.cli.two_port.trl_report import describe_reference, report_calibration
 from sixport.files.corrected import save_sparameters
-from sixport.files.dual import save_dual_calibration
+from sixport.files.stored.dual import save_dual_calibration
 from sixport.instrument.dual_simulated import BAND_HZ, SimulatedSession
 from sixport.network import DualCalibration, DualReadings, SParameters
 from sixport.views.figure import save_figure

@@ -5,14 +5,14 @@ from pathlib import Path
 import click
 import numpy as np
 
-from sixport.arrays import Real
 from sixport.cli import options
 from sixport.cli.options import warn
+from sixport.core.arrays import Real
+from sixport.core.units import format_quantity
 from sixport.errors import InputError
-from sixport.files.detector import save_detector
 from sixport.files.readings import load_diode_table, load_readings
+from sixport.files.stored.detector import save_detector
 from sixport.reflectometer import Detector, Readings, find_detector, fit_detector
-from sixport.units import format_quantity
 
 _POOR_FIT = 0.02
 _LEVELS_DBM = (5, 2, -1, -4)  # all that an ADF4351 has

@@ -5,7 +5,6 @@ from typing import Any
 
 import click
 
-from sixport.arrays import Real
 from sixport.cli.dialogue import confirm_replacing
 from sixport.cli.dual_operator import Operator, open_pair
 from sixport.cli.options import (
@@ -23,11 +22,13 @@ from sixport.cli.two_port import options as shared
 from sixport.cli.two_port import results, trl_options
 from sixport.cli.two_port.reading import delay
 from sixport.cli.two_port.trl_report import describe_reference, report_calibration, write_kit
+from sixport.core.arrays import Real
+from sixport.core.flags import summarise
+from sixport.core.units import format_quantity
 from sixport.errors import CalibrationError, InputError
-from sixport.files.calibration import load_calibration, save_calibration
-from sixport.files.dual import load_dual_calibration, save_dual_calibration
-from sixport.files.kit import load_kit
-from sixport.flags import summarise
+from sixport.files.stored.calibration import load_calibration, save_calibration
+from sixport.files.stored.dual import load_dual_calibration, save_dual_calibration
+from sixport.files.stored.kit import load_kit
 from sixport.instrument.dual import DEFAULT_STATES, MOST_STATES, is_simulated_pair
 from sixport.instrument.dual_ports import calibrate_ports
 from sixport.network import Budget, DualReadings, Line, Reflect, calibrate_dual, measure_reciprocal
@@ -35,9 +36,8 @@ from sixport.network.dual.reflections import FEWEST_STATES
 from sixport.network.trl.calibrate import check_settings
 from sixport.reflectometer import Calibration
 from sixport.reflectometer.flags import ADVICE
-from sixport.reflectometer.kit import Definition
-from sixport.reflectometer.kit_strength import UNSOLVABLE, assess_kit
-from sixport.units import format_quantity
+from sixport.standards.kit import Definition
+from sixport.standards.strength import UNSOLVABLE, assess_kit
 from sixport_sim.dual import TWO_PORTS, Fixture, loads
 
 _ports_option = click.option(

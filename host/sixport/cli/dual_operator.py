@@ -7,12 +7,12 @@ from typing import TYPE_CHECKING
 import click
 import numpy as np
 
-from sixport.arrays import Real
 from sixport.cli.dialogue import Dialogue, at_terminal
 from sixport.cli.options import warn
 from sixport.cli.progress import sweep_progress
+from sixport.core.arrays import Real
+from sixport.core.flags import summarise
 from sixport.errors import InputError
-from sixport.flags import summarise
 from sixport.instrument.driver import DEFAULT_SAMPLES
 from sixport.instrument.dual import Pair, connect_pair, is_simulated_pair
 from sixport.network import DualReadings

@@ -6,22 +6,22 @@ from pathlib import Path
 
 import click
 
-from sixport.arrays import Real
 from sixport.cli.dialogue import Dialogue, at_terminal, confirm_replacing, say
 from sixport.cli.guided_steps import Solve, Steps
 from sixport.cli.zeroing import zero_if_needed
+from sixport.core.arrays import Real
+from sixport.core.grid import index_near
 from sixport.errors import CalibrationError, FileError, InputError
-from sixport.files.calibration import save_calibration
-from sixport.files.captures import Captures, captures_path, load_captures
+from sixport.files.stored.calibration import save_calibration
+from sixport.files.stored.captures import Captures, captures_path, load_captures
 from sixport.instrument import connect
 from sixport.instrument.driver import DEFAULT_SAMPLES
 from sixport.instrument.simulated import is_simulated
 from sixport.reflectometer import Calibration
-from sixport.reflectometer.kit import Kit
-from sixport.reflectometer.kit_presets import PRESETS
-from sixport.reflectometer.kit_strength import UNSOLVABLE, assess_kit
+from sixport.standards.kit import Kit
+from sixport.standards.presets import PRESETS
+from sixport.standards.strength import UNSOLVABLE, assess_kit
 from sixport.views.kit import standards_table, strength
-from sixport.views.points import index_near
 
 _STALE = timedelta(hours=2)  # by then a board has drifted, or been moved
 

@@ -7,22 +7,22 @@ from pathlib import Path
 import click
 import numpy as np
 
-from sixport.arrays import Integer, Real
 from sixport.cli.dialogue import Dialogue, say
 from sixport.cli.options import warn
 from sixport.cli.progress import sweep_progress
+from sixport.core.arrays import Integer, Real
+from sixport.core.flags import Flag, summarise
+from sixport.core.grid import describe_band
+from sixport.core.units import format_quantity
 from sixport.errors import CalibrationError, InstrumentError
-from sixport.files.captures import Captures, save_captures
-from sixport.flags import summarise
+from sixport.files.stored.captures import Captures, save_captures
 from sixport.instrument import Instrument
 from sixport.instrument.practice import connect_standard
 from sixport.reflectometer import Calibration, Detector, Readings, Standard
-from sixport.reflectometer.flags import ADVICE, Flag
-from sixport.reflectometer.kit import Definition, Kit
-from sixport.units import format_quantity
+from sixport.reflectometer.flags import ADVICE
+from sixport.standards.kit import Definition, Kit
 from sixport.views.kit import describe_standard
 from sixport.views.listing import is_bad, listing, verdict
-from sixport.views.points import describe_band
 from sixport.views.readout import level_bars
 
 Solve = Callable[[list[Standard], Detector | None], Calibration]

@@ -6,11 +6,11 @@ from pathlib import Path
 
 import click
 
-from sixport.arrays import Real
 from sixport.cli.dialogue import say
 from sixport.cli.options import SWEEP, json_option, output, plot_option, refuse_overwriting
-from sixport.files.kit import load_kit, save_kit, standard_entry
-from sixport.reflectometer.kit_strength import KitReport, assess_kit
+from sixport.core.arrays import Real
+from sixport.files.stored.kit import load_kit, save_kit, standard_entry
+from sixport.standards.strength import KitReport, assess_kit
 from sixport.views.kit import kit_figure, standards_table, strength
 
 

@@ -19,16 +19,17 @@ from sixport.cli.options import (
     warn,
 )
 from sixport.cli.zeroing import zero_if_needed
-from sixport.files.calibration import load_calibration
+from sixport.core.flags import Flag
+from sixport.core.grid import index_near
+from sixport.files.stored.calibration import load_calibration
 from sixport.instrument import Instrument, connect
 from sixport.instrument.driver import DEFAULT_SAMPLES
 from sixport.instrument.monitoring import watch
 from sixport.reflectometer import Calibration
-from sixport.reflectometer.flags import ADVICE, Flag
-from sixport.reflectometer.interpolation import check_covers
+from sixport.reflectometer.calibration.interpolation import check_covers
+from sixport.reflectometer.flags import ADVICE
 from sixport.views.figure import save_figure
 from sixport.views.live import LiveChart
-from sixport.views.points import index_near
 from sixport.views.window import handle_events, has_display, no_display, open_window
 
 _PAUSE_S = 0.03  # for the window's own events, between readings

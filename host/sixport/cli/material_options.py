@@ -8,15 +8,15 @@ from typing import Any
 import click
 import numpy as np
 
-from sixport.arrays import Boolean, Complex, Real
 from sixport.cli.bands import inside
 from sixport.cli.options import Parsed
+from sixport.core.arrays import Boolean, Complex, Real
+from sixport.core.units import format_quantity, parse_quantity
 from sixport.errors import InputError, SixportWarning
 from sixport.files.corrected import load_sparameters
-from sixport.files.networks import read_sparameters
+from sixport.files.formats.networks import read_sparameters
 from sixport.materials import Coax, Holder, Waveguide, find_length, find_position, find_wall_loss
 from sixport.materials.guides import Guide
-from sixport.units import format_quantity, parse_quantity
 
 _MOST_LAYERS = 200
 _LONGEST_M = 1.5  # a greater length is one whose unit was left out

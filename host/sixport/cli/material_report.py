@@ -4,10 +4,10 @@ import click
 import numpy as np
 
 from sixport.cli.options import warn
-from sixport.flags import summarise
+from sixport.core.flags import summarise
+from sixport.core.units import format_quantity
 from sixport.materials import Holder, Material
 from sixport.materials.flags import ADVICE
-from sixport.units import format_quantity
 
 _METHODS = {
     "nrw": "Nicolson-Ross-Weir",

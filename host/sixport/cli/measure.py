@@ -4,17 +4,17 @@ from pathlib import Path
 
 import click
 
-from sixport.arrays import Real
 from sixport.cli import options
 from sixport.cli.options import warn
+from sixport.core.arrays import Real
+from sixport.core.flags import summarise
 from sixport.errors import InstrumentError
-from sixport.files.calibration import load_calibration
 from sixport.files.measurement import save_measurement
 from sixport.files.readings import load_readings, save_readings
-from sixport.flags import summarise
+from sixport.files.stored.calibration import load_calibration
 from sixport.reflectometer import Calibration, Measurement, measure
+from sixport.reflectometer.calibration.interpolation import check_covers
 from sixport.reflectometer.flags import ADVICE
-from sixport.reflectometer.interpolation import check_covers
 from sixport.views.impedance_table import impedance_table
 
 

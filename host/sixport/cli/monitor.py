@@ -11,12 +11,13 @@ import click
 
 from sixport.cli.options import FILE, FREQUENCY, output, port_option, quantity, warn
 from sixport.cli.zeroing import zero_if_needed
-from sixport.files.calibration import load_calibration
-from sixport.files.log import csv_log
+from sixport.core.flags import Flag
+from sixport.files.stored.calibration import load_calibration
+from sixport.files.text.log import csv_log
 from sixport.instrument import connect
 from sixport.instrument.driver import DEFAULT_SAMPLES
 from sixport.instrument.monitoring import Snapshot, watch
-from sixport.reflectometer.flags import ADVICE, Flag
+from sixport.reflectometer.flags import ADVICE
 from sixport.views import readout
 
 

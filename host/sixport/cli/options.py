@@ -7,9 +7,9 @@ from typing import Any
 import click
 import numpy as np
 
-from sixport.arrays import Real
+from sixport.core.arrays import Real
+from sixport.core.units import parse_quantity
 from sixport.errors import InputError
-from sixport.units import parse_quantity
 
 MAX_SWEEP_POINTS = 1_000_001
 _PLAINLY_HERTZ = 10_000  # a smaller end of a band, with no unit, has surely lost it

@@ -6,9 +6,9 @@ from pathlib import Path
 import click
 
 from sixport.cli.options import FILE, FREQUENCY, PICTURE, warn
+from sixport.core.flags import summarise
 from sixport.files.measurement import load_measurement
-from sixport.files.table import printable
-from sixport.flags import summarise
+from sixport.files.text.table import printable
 from sixport.reflectometer.flags import ADVICE
 from sixport.views.figure import save_figure
 from sixport.views.one_port import PANELS, measurement_figure

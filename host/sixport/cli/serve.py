@@ -13,7 +13,7 @@ import click
 from sixport.cli.options import FILE, Parsed, port_option, warn
 from sixport.cli.zeroing import zero_if_needed
 from sixport.errors import InputError
-from sixport.files.calibration import load_calibration
+from sixport.files.stored.calibration import load_calibration
 from sixport.instrument import connect
 from sixport.instrument.driver import DEFAULT_SAMPLES
 from sixport.instrument.remote import Analyser, NanoVnaSession, PtyServer, ScpiSession, TcpServer

@@ -10,10 +10,10 @@ import click
 
 from sixport.cli.options import warn
 from sixport.errors import InputError, SixportError
-from sixport.files.definitions import TERMINATIONS, parse_definition
+from sixport.files.formats.definitions import TERMINATIONS, parse_definition
 from sixport.instrument import simulated
 from sixport.instrument.ports import chosen_timeout
-from sixport.reflectometer.kit_presets import PRESETS as KITS
+from sixport.standards.presets import PRESETS as KITS
 from sixport_sim import LOADS, PRESETS, Bench
 from sixport_sim.board import PtyServer
 

@@ -10,7 +10,7 @@ from sixport.cli.two_port import trl_options
 from sixport.cli.two_port.device import calibrated, correct_device
 from sixport.cli.two_port.reading import Reader, split_pair
 from sixport.cli.two_port.trl_report import describe_reference, report_calibration, write_kit
-from sixport.flags import summarise
+from sixport.core.flags import summarise
 from sixport.network import Line, NetworkFlag, Reflect, calibrate_trl
 from sixport.network.flags import ADVICE
 

@@ -5,12 +5,12 @@ from pathlib import Path
 import click
 
 from sixport.cli.options import FILE, Parsed, port_option, warn
+from sixport.core.units import format_quantity
 from sixport.errors import InputError
-from sixport.files.calibration import load_calibration
-from sixport.files.detector import load_detector
+from sixport.files.stored.calibration import load_calibration
+from sixport.files.stored.detector import load_detector
 from sixport.instrument import Instrument, connect
 from sixport.instrument.settings import as_word, parse_settings
-from sixport.units import format_quantity
 
 
 def _assignment(text: str) -> tuple[str, str]:

@@ -3,8 +3,8 @@
 import math
 from numbers import Integral, Real
 
+from sixport.core.units import format_quantity
 from sixport.errors import InputError
-from sixport.units import format_quantity
 
 Band = tuple[float, float]
 LOWEST_HZ, HIGHEST_HZ = 1e3, 1e12

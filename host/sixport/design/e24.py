@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from sixport.arrays import Real
+from sixport.core.arrays import Real
 
 E24 = (
     10, 11, 12, 13, 15, 16, 18, 20, 22, 24, 27, 30,

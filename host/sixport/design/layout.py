@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from sixport.arrays import Complex
+from sixport.core.arrays import Complex
 from sixport.design.substrates import Substrate
 from sixport.errors import InputError
 

@@ -12,11 +12,11 @@ from typing import TYPE_CHECKING
 import numpy as np
 from numpy.typing import ArrayLike
 
-from sixport.arrays import SPEED_OF_LIGHT, Complex, Real
+from sixport.core.arrays import SPEED_OF_LIGHT, Complex, Real
+from sixport.core.units import format_quantity
 from sixport.design.checks import HIGHEST_HZ, LOWEST_HZ, check_range
 from sixport.design.substrates import Substrate
 from sixport.errors import InputError, SixportWarning
-from sixport.units import format_quantity
 
 if TYPE_CHECKING:
     import skrf

@@ -5,7 +5,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from sixport.arrays import Real
+from sixport.core.arrays import Real
 
 _STEP = 1e-6
 

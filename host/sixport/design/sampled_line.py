@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 
+from sixport.core.units import format_quantity
 from sixport.design.checks import Band, band_text, check_count, check_range, checked_band
 from sixport.design.microstrip import (
     Microstrip,
@@ -16,7 +17,6 @@ from sixport.design.sampled_line_model import PARTS, Z0, LineLayout, Parts
 from sixport.design.sampled_line_search import Search, least_gap_m
 from sixport.design.substrates import Substrate
 from sixport.errors import InputError
-from sixport.units import format_quantity
 
 __all__ = ["LinePrediction", "SampledLineDesign", "design_sampled_line", "design_uniform_line"]
 

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from sixport.arrays import Complex, Real
+from sixport.core.arrays import Complex, Real
 from sixport.design.checks import Band
 from sixport.design.microstrip import Microstrip
 from sixport.design.sampled_line_model import (

@@ -8,7 +8,7 @@ from types import MappingProxyType
 
 import numpy as np
 
-from sixport.arrays import Complex, Real
+from sixport.core.arrays import Complex, Real
 from sixport.design.microstrip import LineConstants
 
 Z0 = 50.0

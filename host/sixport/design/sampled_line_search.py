@@ -11,7 +11,7 @@ from typing import Any
 
 import numpy as np
 
-from sixport.arrays import Complex, Real
+from sixport.core.arrays import Complex, Real
 from sixport.design.checks import Band
 from sixport.design.e24 import nearest_e24
 from sixport.design.microstrip import Microstrip

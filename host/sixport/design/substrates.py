@@ -4,9 +4,9 @@ from dataclasses import dataclass, replace
 from types import MappingProxyType
 from typing import Self
 
+from sixport.core.units import format_quantity
 from sixport.design.checks import check_range
 from sixport.errors import InputError
-from sixport.units import format_quantity
 
 
 @dataclass(frozen=True)

@@ -7,20 +7,20 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import ArrayLike
 
-from sixport.arrays import Integer, Real
+from sixport.core.arrays import Integer, Real
+from sixport.core.flags import NetworkFlag
+from sixport.core.grid import nearest
+from sixport.core.intake import as_sparameters
+from sixport.core.sparameters import SParameters
 from sixport.files.atomic import PathLike
-from sixport.files.delimited import find_table, has_table
-from sixport.files.headings import Heading
-from sixport.files.networks import read_sparameters
-from sixport.files.sparameters import NetworkData, flag_comments
-from sixport.files.table import write_csv
-from sixport.files.text import read_text
-from sixport.files.touchstone import write_touchstone
+from sixport.files.formats.contents import NetworkData, flag_comments
+from sixport.files.formats.networks import read_sparameters
+from sixport.files.formats.touchstone import write_touchstone
+from sixport.files.text.decoding import read_text
+from sixport.files.text.delimited import find_table, has_table
+from sixport.files.text.headings import Heading
+from sixport.files.text.table import write_csv
 from sixport.network.budget import Budget
-from sixport.network.carrying import as_sparameters
-from sixport.network.flags import NetworkFlag
-from sixport.network.sparameters import SParameters
-from sixport.reflectometer.resample import nearest
 
 _FIRST = ("us11", "ugamma")  # the first uncertainty's heading; `measure` writes u_gamma
 
@@ -28,7 +28,7 @@ _FIRST = ("us11", "ugamma")  # the first uncertainty's heading; `measure` writes
 def save_sparameters(path: PathLike, result: SParameters, comments: Iterable[str] = ()) -> None:
     """Write a .csv with uncertainties and flags, or Touchstone with flagged points in comments."""
     if Path(path).suffix.lower() == ".csv":
-        write_csv(path, _columns(result))
+        write_csv(path, result._columns())
         return
     flagged = flag_comments(result.frequency_hz, result.flag_words)
     write_touchstone(path, result.to_network(), [*comments, *flagged])
@@ -78,16 +78,3 @@ def save_budget(path: PathLike, budget: Budget) -> None:
         for cause, uncertainty in by_cause.items():
             columns[f"u_{name.lower()}_{cause.replace(' ', '_')}"] = uncertainty[:, i, j]
     write_csv(path, columns | {"flags": result.flag_words})
-
-
-def _columns(result: SParameters) -> dict[str, ArrayLike | Sequence[str]]:
-    columns: dict[str, ArrayLike | Sequence[str]] = {"frequency_hz": result.frequency_hz}
-    for name, (i, j) in result.names.items():
-        columns[f"{name.lower()}_re"] = result.s[:, i, j].real
-        columns[f"{name.lower()}_im"] = result.s[:, i, j].imag
-    if result.covariance is not None:
-        uncertainty = result.uncertainty
-        columns |= {
-            f"u_{name.lower()}": uncertainty[:, i, j] for name, (i, j) in result.names.items()
-        }
-    return columns | {"flags": result.flag_words, "z0_ohm": np.full(len(result.s), result.z0)}

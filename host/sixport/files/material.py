@@ -5,9 +5,9 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import ArrayLike
 
-from sixport.arrays import Complex, Real
+from sixport.core.arrays import Complex, Real
 from sixport.files.atomic import PathLike
-from sixport.files.table import write_csv
+from sixport.files.text.table import write_csv
 from sixport.materials import Material
 
 

@@ -6,20 +6,20 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import ArrayLike
 
-from sixport.arrays import Real
+from sixport.core.arrays import Real
+from sixport.core.flags import Flag
 from sixport.errors import FileError
 from sixport.files.atomic import PathLike
-from sixport.files.columns import Table
-from sixport.files.delimited import find_table, has_table
-from sixport.files.headings import Heading
-from sixport.files.networks import read_sparameters
-from sixport.files.readings import parse_flags, read_flags
-from sixport.files.sparameters import NetworkData, flag_comments
-from sixport.files.table import write_csv
-from sixport.files.text import fault, read_text
-from sixport.files.touchstone import save_touchstone
-from sixport.reflectometer.flags import Flag
-from sixport.reflectometer.measurement import Measurement
+from sixport.files.formats.contents import NetworkData, flag_comments
+from sixport.files.formats.networks import read_sparameters
+from sixport.files.formats.touchstone import save_touchstone
+from sixport.files.readings import read_flags
+from sixport.files.text.columns import Table
+from sixport.files.text.decoding import fault, read_text
+from sixport.files.text.delimited import find_table, has_table
+from sixport.files.text.headings import Heading
+from sixport.files.text.table import write_csv
+from sixport.reflectometer.measurement.result import Measurement
 
 
 def save_measurement(path: PathLike, measurement: Measurement) -> None:
@@ -34,26 +34,11 @@ def save_measurement(path: PathLike, measurement: Measurement) -> None:
 
 
 def _columns(measurement: Measurement) -> dict[str, ArrayLike | Sequence[str]]:
-    impedance, admittance = measurement.impedance, measurement.admittance
-    impedance_covariance = measurement.impedance_covariance
-    columns: dict[str, ArrayLike | Sequence[str]] = {
-        "frequency_hz": measurement.frequency_hz,
-        "gamma_re": measurement.gamma.real,
-        "gamma_im": measurement.gamma.imag,
-        "u_gamma": measurement.uncertainty,
-        "r_ohm": impedance.real,
-        "x_ohm": impedance.imag,
-        "flags": measurement.flag_words,
-        "u_r_ohm": np.sqrt(impedance_covariance[:, 0, 0].clip(0)),
-        "u_x_ohm": np.sqrt(impedance_covariance[:, 1, 1].clip(0)),
-        "vswr": measurement.vswr,
-        "return_loss_db": measurement.return_loss_db,
-        "g_siemens": admittance.real,
-        "b_siemens": admittance.imag,
+    columns = measurement._columns() | {
         "var_re": measurement.covariance[:, 0, 0],
         "var_im": measurement.covariance[:, 1, 1],
         "cov_re_im": measurement.covariance[:, 0, 1],
-        "z0_ohm": np.full(len(impedance), float(measurement.z0)),
+        "z0_ohm": np.full(len(measurement.gamma), float(measurement.z0)),
     }
     if measurement.circles is not None:
         centres, radii = measurement.circles
@@ -126,10 +111,6 @@ def _as_measurement(path: PathLike, data: NetworkData) -> Measurement:
     if np.any(data.z0 != z0):
         cure = "refer it to one with `sixport convert --z0 50`"
         raise fault(path, None, f"its reference impedance is not one resistance; {cure}")
-    # A two-port calibration has flags of its own, and none of them may pass for a sound point.
-    words = data.flag_words
-    bits = {text: parse_flags(text) for text in set(words)}
-    other = int(Flag.DOES_NOT_FIT_CALIBRATION)
-    flags = np.array([other if bits[w] is None else bits[w] for w in words], dtype=np.int64)
+    flags = np.array([Flag.from_words(words) for words in data.flag_words], dtype=np.int64)
     covariance = np.full((len(flags), 2, 2), np.nan)
     return Measurement(data.frequency_hz, data.s[:, 0, 0], covariance, flags, float(z0))

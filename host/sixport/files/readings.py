@@ -6,15 +6,15 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import ArrayLike
 
-from sixport.arrays import Integer, Real
+from sixport.core.arrays import Integer, Real
+from sixport.core.flags import Flag
+from sixport.core.readings import Readings
 from sixport.files.atomic import PathLike
-from sixport.files.columns import Table
-from sixport.files.delimited import find_table
-from sixport.files.headings import FREQUENCY_NAMES, Heading, scale_of
-from sixport.files.table import write_csv
-from sixport.files.text import quote, read_text
-from sixport.reflectometer.flags import Flag
-from sixport.reflectometer.readings import Readings
+from sixport.files.text.columns import Table
+from sixport.files.text.decoding import quote, read_text
+from sixport.files.text.delimited import find_table
+from sixport.files.text.headings import FREQUENCY_NAMES, Heading, scale_of
+from sixport.files.text.table import write_csv
 
 _VOLTS = [(f"v{i}", f"voltage{i}", f"volts{i}") for i in range(1, 5)]
 _WATTS = [(f"p{i}", f"power{i}") for i in range(1, 5)]

@@ -7,13 +7,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from sixport.arrays import Real
+from sixport.core.arrays import Real
+from sixport.core.flags import Flag
+from sixport.core.readings import Readings
 from sixport.errors import InstrumentError
 from sixport.instrument.frames import COUNTER_MODULUS, SAMPLE_LAYOUTS, VOLTS_PER_COUNT, Frame
 from sixport.instrument.link import ATTEMPTS, Link, NoAnswerError
 from sixport.instrument.pauses import Ask, Pause, Questions
-from sixport.reflectometer.flags import Flag
-from sixport.reflectometer.readings import Readings
 
 MAX_SAMPLES = 10_000
 _LIST_LENGTH = 2001

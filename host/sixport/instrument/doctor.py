@@ -7,12 +7,12 @@ from typing import Literal
 import numpy as np
 
 import sixport_fw
-from sixport.arrays import Boolean, Real
+from sixport.core.arrays import Boolean, Real
+from sixport.core.flags import Flag
+from sixport.core.readings import Readings
+from sixport.core.units import format_quantity
 from sixport.errors import InstrumentError
 from sixport.instrument.driver import Instrument
-from sixport.reflectometer.flags import Flag
-from sixport.reflectometer.readings import Readings
-from sixport.units import format_quantity
 
 # Both ends of the oscillator's range, and most settings of its divider.
 TEST_FREQUENCIES_HZ = (300e6, 700e6, 1.3e9, 2.2e9, 3.1e9, 4.4e9)

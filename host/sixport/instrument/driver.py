@@ -12,7 +12,9 @@ from typing import TYPE_CHECKING, Any, Literal, Self
 import numpy as np
 from numpy.typing import ArrayLike
 
-from sixport.arrays import Real
+from sixport.core.arguments import expect
+from sixport.core.arrays import Real
+from sixport.core.readings import Readings
 from sixport.errors import InputError, InstrumentError, SixportWarning
 from sixport.instrument import stored
 from sixport.instrument.acquisition import MAX_SAMPLES, Acquisition, Progress, Sample
@@ -20,8 +22,6 @@ from sixport.instrument.frames import PROTOCOL
 from sixport.instrument.link import Link
 from sixport.instrument.pauses import Ask
 from sixport.instrument.settings import as_word
-from sixport.reflectometer.arguments import expect
-from sixport.reflectometer.readings import Readings
 
 if TYPE_CHECKING:
     from sixport.reflectometer import Calibration, Detector, Measurement

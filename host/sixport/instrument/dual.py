@@ -10,13 +10,13 @@ from typing import TYPE_CHECKING, Self
 import numpy as np
 from numpy.typing import ArrayLike
 
+from sixport.core.readings import Readings
 from sixport.errors import InputError, InstrumentError
 from sixport.instrument.acquisition import Progress
 from sixport.instrument.connection import connect
 from sixport.instrument.driver import DEFAULT_SAMPLES, Instrument
 from sixport.instrument.pauses import Ask
 from sixport.instrument.ports import Port
-from sixport.reflectometer.readings import Readings
 
 if TYPE_CHECKING:
     from sixport.network import DualCalibration, DualReadings, SParameters

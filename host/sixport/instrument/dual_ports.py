@@ -6,7 +6,7 @@ from sixport.errors import InstrumentError
 from sixport.instrument.dual import Pair
 from sixport.network import DualReadings
 from sixport.reflectometer import Calibration, Detector, calibrate
-from sixport.reflectometer.kit import Definition, Kit
+from sixport.standards.kit import Definition, Kit
 
 
 def calibrate_ports(

@@ -6,7 +6,7 @@ from numpy.typing import ArrayLike
 
 from sixport.design import design_divider
 from sixport.errors import InputError
-from sixport.files.kit import load_kit
+from sixport.files.stored.kit import load_kit
 from sixport.instrument.connection import connect
 from sixport.instrument.driver import DEFAULT_SAMPLES
 from sixport.instrument.dual import DEFAULT_STATES, Pair

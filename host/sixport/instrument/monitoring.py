@@ -11,12 +11,12 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from sixport.arrays import Boolean, Real
+from sixport.core.arrays import Boolean, Real
+from sixport.core.flags import Flag
+from sixport.core.readings import Readings
+from sixport.core.units import format_quantity, format_span
 from sixport.errors import SixportWarning
 from sixport.instrument.driver import Instrument, corrected
-from sixport.reflectometer.flags import Flag
-from sixport.reflectometer.readings import Readings
-from sixport.units import format_quantity, format_span
 
 if TYPE_CHECKING:
     from sixport.reflectometer import Calibration, Measurement

@@ -8,8 +8,8 @@ from typing import Protocol
 import serial
 from serial.tools import list_ports
 
+from sixport.core.units import parse_quantity
 from sixport.errors import InputError, InstrumentError
-from sixport.units import parse_quantity
 
 PICO_USB_ID = (0x2E8A, 0x0005)  # shared by every Pico that runs MicroPython
 DEFAULT_TIMEOUT_S = 3.0

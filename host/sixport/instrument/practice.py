@@ -6,8 +6,8 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from sixport.arrays import Complex, Real
-from sixport.reflectometer.kit import Definition, Kit, Tabulated
+from sixport.core.arrays import Complex, Real
+from sixport.standards.kit import Definition, Kit, Tabulated
 
 if TYPE_CHECKING:
     from sixport_sim import Bench

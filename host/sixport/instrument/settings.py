@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
+from sixport.core.units import parse_quantity
 from sixport.errors import InputError
-from sixport.units import parse_quantity
 
 _UNITS = {"hz": "Hz", "v": "V", "ohm": "ohm"}  # by the ending of a setting's name
 

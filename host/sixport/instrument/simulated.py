@@ -107,7 +107,7 @@ def connect_board(board: Any, ask: Ask | None, timeout_s: float) -> Instrument:
 
 def connect_load(bench: Bench, text: str) -> None:
     """Connect a named load, a polar Γ, an impedance, or port 1 of an S-parameter file."""
-    from sixport.files.networks import read_network
+    from sixport.files.formats.networks import read_network
 
     text = text.strip()
     if re.search(r"\.[a-z][a-z0-9]{1,3}$", text, re.IGNORECASE) and not text.endswith("ohm"):

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from sixport.arrays import Boolean, Complex, Integer, Real
+from sixport.core.arrays import Boolean, Complex, Integer, Real
 from sixport.materials.dispersion import dispersion_cost
 from sixport.materials.guides import filling, propagation
 from sixport.materials.sweep import Sweep, spread_out

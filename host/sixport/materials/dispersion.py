@@ -8,7 +8,7 @@ likelihood under the best of them, with a charge for each parameter. A wrong bra
 
 import numpy as np
 
-from sixport.arrays import Complex, Real
+from sixport.core.arrays import Complex, Real
 from sixport.materials.guides import Guide, filling, wavenumber
 
 # The degrees of numerator and denominator, and whether the coefficients are real in jω, as they

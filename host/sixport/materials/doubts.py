@@ -4,14 +4,14 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from sixport.arrays import Boolean, Complex, Integer, Real
+from sixport.core.arrays import Boolean, Complex, Integer, Real
+from sixport.core.units import format_quantity
 from sixport.materials.branch import FEWEST_POINTS, JUDGED_POINTS, TURN
 from sixport.materials.flags import MaterialFlag
 from sixport.materials.holder import Holder
 from sixport.materials.nrw import face_and_passage
 from sixport.materials.solution import Solution
 from sixport.materials.sweep import Sweep, spread_out
-from sixport.units import format_quantity
 
 SIGNIFICANT = 3  # standard uncertainties
 MUCH = 0.25  # of a sweep

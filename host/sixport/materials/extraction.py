@@ -5,7 +5,7 @@ from typing import Any, Literal
 
 import numpy as np
 
-from sixport.arrays import Boolean, Complex, Integer, Real
+from sixport.core.arrays import Boolean, Complex, Integer, Real
 from sixport.errors import InputError
 from sixport.materials.doubts import (
     MUCH,

@@ -1,6 +1,6 @@
 """Why a point of a material measurement cannot be trusted."""
 
-from sixport.flags import PointFlag
+from sixport.core.flags import PointFlag
 
 
 class MaterialFlag(PointFlag):

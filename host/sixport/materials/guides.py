@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from sixport.arrays import SPEED_OF_LIGHT, Complex, Real
+from sixport.core.arrays import SPEED_OF_LIGHT, Complex, Real
 from sixport.errors import InputError
 
 _INCH_M = 0.0254

@@ -4,9 +4,9 @@ import math
 from dataclasses import KW_ONLY, dataclass, fields
 from typing import Any
 
+from sixport.core.units import format_quantity
 from sixport.errors import InputError
 from sixport.materials.guides import Coax, Guide, Waveguide
-from sixport.units import format_quantity
 
 CALIPER_M = 20e-6
 _LOSSIEST_DB_PER_M = 200

@@ -5,14 +5,14 @@ from typing import Any
 
 import numpy as np
 
-from sixport.arrays import Complex, Real
+from sixport.core.arrays import Complex, Real
+from sixport.core.units import format_quantity
 from sixport.errors import InputError
 from sixport.materials.branch import TURN, phase_delay
 from sixport.materials.guides import Guide, propagation
 from sixport.materials.holder import Holder
 from sixport.materials.sweep import spread_out, unpack
 from sixport.materials.walls import attenuation
-from sixport.units import format_quantity
 
 _MOST_POINTS = 200
 # The least mean cosine of the phase that a length leaves unexplained. An empty holder's

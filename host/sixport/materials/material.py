@@ -1,12 +1,14 @@
 """A measured material, and all that follows from its ε and μ."""
 
 from dataclasses import dataclass, replace
-from typing import Any, Literal
+from typing import Any, ClassVar, Literal
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from sixport.arrays import Boolean, Complex, Integer, Real
+from sixport.core.arrays import Complex, Integer, Real
+from sixport.core.flags import PointFlag
+from sixport.core.swept import Swept
 from sixport.errors import InputError
 from sixport.materials.flags import MaterialFlag
 from sixport.materials.guides import Coax
@@ -17,8 +19,8 @@ from sixport.materials.sweep import check_cutoff, shift_to_faces
 Method = Literal["nrw", "nonmagnetic", "reflection", "transmission"]
 
 
-@dataclass(frozen=True)
-class Material:
+@dataclass(frozen=True, repr=False)
+class Material(Swept):
     """Relative ε = ε′ − jε″ and μ = μ′ − jμ″ over a sweep. Uncertainties are standard ones."""
 
     frequency_hz: Real  # (F,)
@@ -30,6 +32,7 @@ class Material:
     holder: Holder
     method: Method
     doubts: tuple[str, ...] = ()  # sentences about the measurement as a whole
+    flag_kind: ClassVar[type[PointFlag]] = MaterialFlag
 
     @classmethod
     def stated(
@@ -64,16 +67,6 @@ class Material:
         return cls(
             frequencies, eps, mu, covariance, flags, s, holder, "reflection" if on_metal else "nrw"
         )
-
-    @property
-    def trusted(self) -> Boolean:
-        """True where no flag is raised."""
-        return np.equal(self.flags, 0)
-
-    @property
-    def flag_words(self) -> list[str]:
-        """Each point's flags in words; empty where it is trusted."""
-        return MaterialFlag.words(self.flags)
 
     @property
     def uncertainty(self) -> Real:

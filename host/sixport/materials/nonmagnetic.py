@@ -6,7 +6,7 @@ neither vanishes at a half-wave resonance.
 
 import numpy as np
 
-from sixport.arrays import Boolean, Complex, Real
+from sixport.core.arrays import Boolean, Complex, Real
 from sixport.materials.branch import find_path
 from sixport.materials.flags import MaterialFlag
 from sixport.materials.guides import filling, wavenumber

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from sixport.arrays import Boolean, Complex
+from sixport.core.arrays import Boolean, Complex
 from sixport.materials.branch import find_path
 from sixport.materials.flags import MaterialFlag
 from sixport.materials.guides import filling, wavenumber

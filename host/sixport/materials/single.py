@@ -8,7 +8,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from sixport.arrays import Boolean, Complex, Integer, Real
+from sixport.core.arrays import Boolean, Complex, Integer, Real
 from sixport.materials.branch import FEWEST_POINTS, TURN, pick, unlikeliness
 from sixport.materials.dispersion import dispersion_cost
 from sixport.materials.flags import MaterialFlag

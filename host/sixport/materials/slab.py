@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from sixport.arrays import Complex, Real
+from sixport.core.arrays import Complex, Real
 from sixport.materials.guides import Guide, propagation, wavenumber
 from sixport.materials.holder import Holder
 from sixport.materials.walls import attenuation

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from sixport.arrays import Complex, Integer
+from sixport.core.arrays import Complex, Integer
 from sixport.materials.slab import Slab
 
 

@@ -6,12 +6,12 @@ from typing import Any
 
 import numpy as np
 
-from sixport.arrays import Boolean, Complex, Integer, Real
+from sixport.core.arrays import Boolean, Complex, Integer, Real
+from sixport.core.units import format_quantity
 from sixport.errors import InputError
 from sixport.materials.guides import Guide, propagation
 from sixport.materials.holder import Holder
 from sixport.materials.walls import attenuation
-from sixport.units import format_quantity
 
 # What a well calibrated analyser leaves: this much on a reflection and, as shares of that,
 # a part of a transmission and a floor under it.

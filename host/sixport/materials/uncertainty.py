@@ -5,7 +5,7 @@ U is the number of unknowns: 2 for ε and μ, or 1 for ε alone. A covariance is
 
 import numpy as np
 
-from sixport.arrays import Complex, Real
+from sixport.core.arrays import Complex, Real
 from sixport.materials.holder import Holder
 from sixport.materials.slab import wall_stretch_m
 from sixport.materials.solution import Solution

@@ -8,7 +8,7 @@ import math
 
 import numpy as np
 
-from sixport.arrays import Complex, Real
+from sixport.core.arrays import Complex, Real
 from sixport.materials.guides import Coax, Guide, propagation, wavenumber
 
 DB_PER_NEPER = 20 / math.log(10)

@@ -1,5 +1,7 @@
 """Two ports and more: TRL, the classic calibrations, error budgets and the dual six-port."""
 
+from sixport.core.flags import NetworkFlag
+from sixport.core.sparameters import SParameters
 from sixport.network.budget import Budget
 from sixport.network.classic import (
     ClassicCalibration,
@@ -9,10 +11,8 @@ from sixport.network.classic import (
 )
 from sixport.network.dual import DualCalibration, DualReadings, calibrate_dual, measure_reciprocal
 from sixport.network.fixtures import deembed, find_fixture
-from sixport.network.flags import NetworkFlag
 from sixport.network.repeatability import Repeatability, measure_repeatability
 from sixport.network.residuals import Residuals
-from sixport.network.sparameters import SParameters
 from sixport.network.tolerances import Tolerances
 from sixport.network.trl import Line, Reflect, TrlCalibration, calibrate_trl
 

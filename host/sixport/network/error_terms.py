@@ -9,7 +9,7 @@ from typing import Self
 import numpy as np
 from numpy.typing import ArrayLike
 
-from sixport.arrays import Complex, Integer
+from sixport.core.arrays import Complex, Integer
 
 
 def entries(s: Complex) -> tuple[Complex, Complex, Complex, Complex]:

@@ -7,19 +7,19 @@ from typing import Any
 
 import numpy as np
 
-from sixport.arrays import Complex, Integer, Real
+from sixport.core.arrays import Complex, Integer, Real
+from sixport.core.carrying import carried
+from sixport.core.flags import NetworkFlag, describe_spans
+from sixport.core.intake import as_sparameters
+from sixport.core.propagation import Draws, Errors, by_cause
+from sixport.core.sparameters import SParameters
 from sixport.errors import InputError, SixportWarning
-from sixport.flags import describe_spans
-from sixport.network.budget import Draws, Errors, by_cause
-from sixport.network.carrying import as_sparameters, carried
 from sixport.network.classic.calibration import ClassicCalibration
 from sixport.network.classic.calibration import experiment_on as classic_on
 from sixport.network.classic.solvers import as_network
 from sixport.network.classic.terms import Paths
 from sixport.network.error_terms import entries, two_port
-from sixport.network.flags import NetworkFlag
 from sixport.network.signs import choose_sign
-from sixport.network.sparameters import SParameters
 from sixport.network.trl.calibration import TrlCalibration
 from sixport.network.trl.calibration import experiment_on as trl_on
 

@@ -1,29 +1,6 @@
-"""Why a corrected S-parameter cannot be trusted."""
+"""What to do about each flag of corrected S-parameters."""
 
-from sixport.flags import PointFlag
-
-
-class NetworkFlag(PointFlag):
-    """The flags of S-parameters. Stored files hold these numbers, so they never change."""
-
-    WEAK_KIT = 1
-    STANDARDS_DISAGREE = 2
-    UNSOLVED = 4
-    SIGN_AMBIGUITY = 8
-    BRANCH_AMBIGUITY = 16
-    WEAK_REFLECT = 32
-    PHASE_STATES_ALIKE = 64
-    PHASE_STATES_DISAGREE = 128
-    DOUBTFUL_READING = 256
-    WEAK_MISMATCH = 512
-
-    @classmethod
-    def from_words(cls, words: str) -> "NetworkFlag":
-        """The flags that a file names. Those of a one-port measurement are a doubtful reading."""
-        named = {flag.text: flag for flag in cls}
-        parts = filter(None, map(str.strip, words.split(";")))
-        return cls(sum({named.get(part, cls.DOUBTFUL_READING) for part in parts}))
-
+from sixport.core.flags import NetworkFlag
 
 ADVICE = {
     NetworkFlag.WEAK_KIT: "the standards are too alike here; add one of another length",

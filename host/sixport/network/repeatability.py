@@ -5,9 +5,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from sixport.arrays import Complex, Real
+from sixport.core.arrays import Complex, Real
+from sixport.core.sparameters import SParameters
 from sixport.errors import InputError
-from sixport.network.sparameters import SParameters
 
 
 @dataclass(frozen=True, eq=False)

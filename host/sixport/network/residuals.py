@@ -11,7 +11,7 @@ from typing import Self
 import numpy as np
 from numpy.typing import ArrayLike
 
-from sixport.arrays import Complex
+from sixport.core.arrays import Complex
 from sixport.network.error_terms import ErrorBox, entries, two_port
 
 Value = Complex | complex

@@ -6,7 +6,7 @@ flips where the drift passes 90°. The drift is therefore followed up from the l
 
 import numpy as np
 
-from sixport.arrays import Boolean, Complex, Real
+from sixport.core.arrays import Boolean, Complex, Real
 from sixport.network.trends import FEWEST_POINTS, follow_phase
 
 _CLEAR = np.cos(np.radians(70))  # a root further than this from its estimate could have either sign

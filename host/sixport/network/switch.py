@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 
-from sixport.arrays import Complex
+from sixport.core.arrays import Complex
 
 PLAIN_MISFIT = 0.004  # less than this does no harm, whatever its cause
 

@@ -7,7 +7,7 @@ allow, raises a flag, or sets the size of an error bar.
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from sixport.arrays import Boolean, Complex, Real
+from sixport.core.arrays import Boolean, Complex, Real
 
 FEWEST_POINTS = 5  # two bad points among five are still outvoted
 _WIDEST_WINDOW = 31

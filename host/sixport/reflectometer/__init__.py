@@ -1,17 +1,17 @@
 """From four detector readings to Γ and its uncertainty."""
 
-from sixport.reflectometer.calibrating import calibrate
-from sixport.reflectometer.calibration import Calibration
-from sixport.reflectometer.detector import Detector, DiodeLaw
-from sixport.reflectometer.detector_fit import fit_detector
-from sixport.reflectometer.detector_in_place import find_detector
-from sixport.reflectometer.flags import Flag
-from sixport.reflectometer.kit import Definition, Kit
-from sixport.reflectometer.measurement import Measurement
-from sixport.reflectometer.measuring import measure
-from sixport.reflectometer.readings import Readings
+from sixport.core.flags import Flag
+from sixport.core.readings import Readings
+from sixport.reflectometer.calibration.calibrating import calibrate
+from sixport.reflectometer.calibration.result import Calibration
+from sixport.reflectometer.detector.fit import fit_detector
+from sixport.reflectometer.detector.in_place import find_detector
+from sixport.reflectometer.detector.law import Detector, DiodeLaw
+from sixport.reflectometer.measurement.measuring import measure
+from sixport.reflectometer.measurement.result import Measurement
 from sixport.reflectometer.reflection import closed_form_reflection
-from sixport.reflectometer.standard import Standard
+from sixport.standards.kit import Definition, Kit
+from sixport.standards.standard import Standard
 
 __all__ = [
     "Calibration",

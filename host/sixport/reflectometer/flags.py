@@ -1,23 +1,6 @@
-"""Why a reading, a calibrated frequency or a measured Γ cannot be trusted."""
+"""What to do about each flag of a reading, a calibrated frequency or a measured Γ."""
 
-from sixport.flags import PointFlag
-
-
-class Flag(PointFlag):
-    """The reflectometer's flags. Calibration files store these numbers, so they never change."""
-
-    BLIND_FREQUENCY = 1
-    MIRROR_AMBIGUITY = 2
-    SATURATION = 4
-    NO_SIGNAL = 8
-    OUTSIDE_DIODE_TABLE = 16
-    UNSTEADY = 32
-    DOES_NOT_FIT_CALIBRATION = 64
-    WEAK_KIT = 128
-    STANDARDS_DISAGREE = 256
-    SPARSE_CALIBRATION = 512
-    SOURCE_UNLOCKED = 1024
-
+from sixport.core.flags import Flag
 
 ADVICE = {
     Flag.BLIND_FREQUENCY: "the detectors cannot tell loads apart here; use another frequency",
@@ -37,4 +20,5 @@ ADVICE = {
     Flag.SPARSE_CALIBRATION: "the calibrated frequencies are too far apart to interpolate; "
     "calibrate with more points",
     Flag.SOURCE_UNLOCKED: "the synthesiser did not lock; check its reference and supply",
+    Flag.DOUBTFUL_INPUT: "the calibration or the file that this came from flagged the point",
 }

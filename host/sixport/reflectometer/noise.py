@@ -9,12 +9,12 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from sixport.arrays import Boolean, Integer, Real
-from sixport.reflectometer.flags import Flag
-from sixport.reflectometer.junction import TINY, noise_shape
-from sixport.reflectometer.readings import Readings
+from sixport.core.arrays import Boolean, Integer, Real
+from sixport.core.flags import Flag
+from sixport.core.junction import TINY, noise_shape
+from sixport.core.readings import Readings
+from sixport.core.statistics import chi2_quantile, pooled_excess
 from sixport.reflectometer.samples import Samples
-from sixport.reflectometer.statistics import chi2_quantile, pooled_excess
 
 _ROUNDING = 1e-7  # no reading is taken to be better than this
 _MOST_GROUPS = 600  # of repeated samples: enough to know the noise to 2%

@@ -3,9 +3,9 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from sixport.arrays import Complex, Real
+from sixport.core.arrays import Complex, Real
+from sixport.core.junction import TINY, length
 from sixport.errors import InputError
-from sixport.reflectometer.junction import TINY, length
 
 # Up to this condition number the plain inverse is as good as the three strong directions.
 _WELL_CONDITIONED = 12.0

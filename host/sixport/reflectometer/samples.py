@@ -4,11 +4,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from sixport.arrays import Integer, Real
+from sixport.core.arrays import Integer, Real
+from sixport.core.flags import Flag
+from sixport.core.readings import Readings
 from sixport.errors import InputError
-from sixport.reflectometer.detector import Detector
-from sixport.reflectometer.flags import Flag
-from sixport.reflectometer.readings import Readings
+from sixport.reflectometer.detector.law import Detector
 
 _ABSURD = 1e12  # volts or watts
 

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from matplotlib.figure import Figure
 
-from sixport.arrays import Real
+from sixport.core.arrays import Real
 from sixport.views.figure import COLOURS, new_figure
 
 

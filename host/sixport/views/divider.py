@@ -7,7 +7,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from numpy.typing import ArrayLike
 
-from sixport.arrays import Real
+from sixport.core.arrays import Real
 from sixport.design.checks import Band, band_text
 from sixport.design.dividers.divider import Divider
 from sixport.design.dividers.limits import figure_curves_db

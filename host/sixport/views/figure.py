@@ -6,7 +6,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from sixport.arrays import Boolean, Real
+from sixport.core.arrays import Boolean, Real
 from sixport.errors import InputError
 from sixport.files.atomic import PathLike, replacing
 

@@ -4,9 +4,9 @@ import math
 
 import numpy as np
 
-from sixport.arrays import Complex
-from sixport.reflectometer.measurement import Measurement
-from sixport.units import format_quantity
+from sixport.core.arrays import Complex
+from sixport.core.units import format_quantity
+from sixport.reflectometer.measurement.result import Measurement
 
 
 def impedance_table(

@@ -6,11 +6,11 @@ import cmath
 import math
 from typing import TYPE_CHECKING
 
-from sixport.files.table import printable
-from sixport.reflectometer.kit import Circuit, Definition, Tabulated
-from sixport.reflectometer.kit_strength import WEAK, KitReport, WeakSpan
-from sixport.units import format_quantity
-from sixport.views.points import describe_band
+from sixport.core.grid import describe_band
+from sixport.core.units import format_quantity
+from sixport.files.text.table import printable
+from sixport.standards.kit import Circuit, Definition, Tabulated
+from sixport.standards.strength import WEAK, KitReport, WeakSpan
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

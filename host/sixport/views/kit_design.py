@@ -5,11 +5,11 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import FormatStrFormatter, LogLocator, NullFormatter
 
-from sixport.arrays import Real
+from sixport.core.arrays import Real
 from sixport.design.kits.offsets import OffsetKit
 from sixport.design.kits.planar import PlanarKit
 from sixport.design.kits.trl import TrlKit
-from sixport.reflectometer.kit_strength import WEAK
+from sixport.standards.strength import WEAK
 from sixport.views.figure import FLAGGED, frequency_axis, new_figure
 
 _HALF_TURN_DEG = 180

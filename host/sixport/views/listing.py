@@ -4,12 +4,12 @@ from dataclasses import replace
 
 import numpy as np
 
-from sixport.arrays import Real
-from sixport.files.table import printable
+from sixport.core.arrays import Real
+from sixport.core.flags import Flag
+from sixport.core.grid import describe_band, index_near
+from sixport.core.units import format_quantity
+from sixport.files.text.table import printable
 from sixport.reflectometer import Calibration, Readings, measure
-from sixport.reflectometer.flags import Flag
-from sixport.units import format_quantity
-from sixport.views.points import describe_band, index_near
 
 _MOST_POINTS_TRIED = 200
 _FAR_Q = 5.0  # a detector whose q-point lies beyond this only samples the source

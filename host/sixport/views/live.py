@@ -11,9 +11,10 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.widgets import Button
 
-from sixport.reflectometer.flags import ADVICE, Flag
-from sixport.reflectometer.measurement import Measurement
-from sixport.units import format_quantity
+from sixport.core.flags import Flag
+from sixport.core.units import format_quantity
+from sixport.reflectometer.flags import ADVICE
+from sixport.reflectometer.measurement.result import Measurement
 from sixport.views.figure import COLOURS, FLAGGED
 from sixport.views.impedance_table import with_error
 from sixport.views.smith import draw_grid, ellipses, polar_uncertainty

@@ -7,7 +7,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
-from sixport.arrays import Real
+from sixport.core.arrays import Real
 from sixport.materials import Material
 from sixport.views.figure import FLAGGED, draw_trace, frequency_axis, new_figure
 

@@ -3,7 +3,7 @@
 from matplotlib.figure import Figure
 from numpy.typing import ArrayLike
 
-from sixport.arrays import Real
+from sixport.core.arrays import Real
 from sixport.design.microstrip import Microstrip
 from sixport.views.figure import FLAGGED, draw_trace, frequency_axis, new_figure
 

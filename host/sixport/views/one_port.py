@@ -7,12 +7,12 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import LogLocator, NullFormatter
 
-from sixport.arrays import Real
+from sixport.core.arrays import Real
+from sixport.core.grid import index_near
+from sixport.core.units import format_quantity
 from sixport.errors import InputError
-from sixport.reflectometer.measurement import Measurement
-from sixport.units import format_quantity
+from sixport.reflectometer.measurement.result import Measurement
 from sixport.views.figure import COLOURS, FLAGGED, draw_trace, frequency_axis, new_figure
-from sixport.views.points import index_near
 from sixport.views.smith import CIRCLE, draw_smith, polar_uncertainty
 
 PANELS = ("smith", "circles", "return-loss", "vswr", "impedance")

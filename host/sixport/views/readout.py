@@ -10,8 +10,8 @@ from typing import TYPE_CHECKING, Literal
 import numpy as np
 from numpy.typing import ArrayLike
 
+from sixport.core.units import format_quantity
 from sixport.reflectometer.flags import ADVICE
-from sixport.units import format_quantity
 
 if TYPE_CHECKING:
     from sixport.instrument.monitoring import Snapshot

@@ -9,9 +9,9 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 from numpy.typing import ArrayLike
 
-from sixport.arrays import Complex, Real
-from sixport.reflectometer.measurement import Measurement
-from sixport.units import format_quantity
+from sixport.core.arrays import Complex, Real
+from sixport.core.units import format_quantity
+from sixport.reflectometer.measurement.result import Measurement
 from sixport.views.figure import COLOURS, FLAGGED, new_figure
 
 COVERAGE_95 = float(np.sqrt(-2 * np.log(0.05)))  # standard deviations that hold 95% in two axes

@@ -4,9 +4,9 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from sixport.arrays import Complex, Real
+from sixport.core.arrays import Complex, Real
+from sixport.core.sparameters import SParameters
 from sixport.network.budget import Budget
-from sixport.network.sparameters import SParameters
 from sixport.views.figure import COLOURS, draw_trace, frequency_axis, new_figure
 
 COVERAGE_95 = 1.96

@@ -7,7 +7,7 @@ import skrf
 from skrf.circuit import Circuit
 from skrf.media import DefinedGammaZ0, MLine
 
-from sixport.arrays import SPEED_OF_LIGHT
+from sixport.core.arrays import SPEED_OF_LIGHT
 from sixport.design import Substrate
 
 BAND = (15e9, 21e9)

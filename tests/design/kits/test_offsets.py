@@ -3,8 +3,8 @@ import pytest
 
 from sixport.design import Substrate, design_offset_kit
 from sixport.errors import InputError
-from sixport.files.kit import load_kit, save_kit
-from sixport.reflectometer.kit_strength import assess_kit
+from sixport.files.stored.kit import load_kit, save_kit
+from sixport.standards.strength import assess_kit
 
 BAND = (300e6, 4.4e9)
 

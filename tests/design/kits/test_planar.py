@@ -3,7 +3,7 @@ import pytest
 
 from sixport.design import Substrate, design_planar_kit, design_trl_kit, kit_layout
 from sixport.errors import InputError
-from sixport.files.kit import load_kit, save_kit
+from sixport.files.stored.kit import load_kit, save_kit
 from tests.design.boards import Board, strip_size
 
 FR4, BAND = Substrate.named("FR4"), (300e6, 4.4e9)

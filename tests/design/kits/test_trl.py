@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 from skrf.calibration import NISTMultilineTRL
 from skrf.media import DefinedGammaZ0
 
-from sixport.arrays import SPEED_OF_LIGHT
+from sixport.core.arrays import SPEED_OF_LIGHT
 from sixport.design import Fixture, Substrate, design_trl_kit
 from sixport.design.kits.trl_lines import multiline_error
 from sixport.errors import InputError, SixportWarning

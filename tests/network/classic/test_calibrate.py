@@ -13,7 +13,7 @@ from sixport.network import (
     calibrate_classic,
     measure_repeatability,
 )
-from sixport.reflectometer.kit import Circuit, Definition, Offset, Thru
+from sixport.standards.kit import Circuit, Definition, Offset, Thru
 from tests.network.classic.analyser import SWEEP_HZ, Analyser, bench_for, delayed, network, random_s
 
 DEVICE = random_s(np.random.default_rng(5), 2)

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from sixport.errors import InputError, SixportError
-from sixport.files.correction import load_correction, save_correction
+from sixport.files.stored.correction import load_correction, save_correction
 from sixport.network import NetworkFlag, SParameters, Tolerances
 from sixport.network.classic.methods import METHODS
 from tests.network.classic.analyser import SWEEP_HZ, bench_for, network, random_s

@@ -3,7 +3,7 @@
 import numpy as np
 
 from sixport.design import design_divider
-from sixport.files.kit import load_kit
+from sixport.files.stored.kit import load_kit
 from sixport.network import DualReadings, Line, Reflect, calibrate_dual
 from sixport.reflectometer import Readings, calibrate
 from sixport_sim.dual import TWO_PORTS, DualBench, Fixture, loads

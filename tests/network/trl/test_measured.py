@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 import skrf
 
-from sixport.files.networks import read_network
+from sixport.files.formats.networks import read_network
 from sixport.network import Line, NetworkFlag, Reflect, calibrate_trl
 
 MICROMETRES = (200, 450, 900, 1800, 3500, 5250)

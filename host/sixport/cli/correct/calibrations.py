@@ -13,7 +13,7 @@ from sixport.cli.two_port.options import Decorator, asymmetry_option, switch_ter
 from sixport.cli.two_port.reading import Reader, port_pair, split_pair
 from sixport.cli.two_port.results import headline
 from sixport.errors import InputError
-from sixport.files.kit import load_kit
+from sixport.files.stored.kit import load_kit
 from sixport.network import ClassicCalibration, Connection, calibrate_classic
 from sixport.network.classic.methods import METHODS
 

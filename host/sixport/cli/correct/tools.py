@@ -15,8 +15,8 @@ from sixport.cli.two_port.options import band_option, device_options, result_opt
 from sixport.cli.two_port.reading import Reader, delay, port_pair, split_list, split_pair
 from sixport.cli.two_port.trl_report import describe_reference
 from sixport.errors import InputError
-from sixport.files.correction import load_correction
-from sixport.files.kit import load_kit
+from sixport.files.stored.correction import load_correction
+from sixport.files.stored.kit import load_kit
 from sixport.network import (
     Budget,
     SParameters,

@@ -6,12 +6,12 @@ from pathlib import Path
 import click
 import numpy as np
 
-from sixport.arrays import Real
 from sixport.cli import options
 from sixport.cli.design.report import print_json, print_table
+from sixport.core.arrays import Real
+from sixport.core.units import format_quantity
 from sixport.design.checks import HIGHEST_HZ, LOWEST_HZ, check_range
 from sixport.design.detector import DetectorDesign, design_detector
-from sixport.units import format_quantity
 from sixport_sim import DIODES, DetectorCircuit
 
 _POWER_DBM = np.arange(-40.0, 6.0)  # higher, the small diodes near their breakdown

@@ -7,12 +7,13 @@ from typing import Any
 import click
 import numpy as np
 
-from sixport.arrays import Real
 from sixport.cli import options
 from sixport.cli.design import divider_report as report
 from sixport.cli.design.divider_options import divider_options
 from sixport.cli.design.options import LayoutFiles, layout_options
 from sixport.cli.design.report import print_json
+from sixport.core.arrays import Real
+from sixport.core.units import format_quantity, parse_quantity
 from sixport.design import (
     Divider,
     compare_dividers,
@@ -25,9 +26,8 @@ from sixport.design.checks import check_range
 from sixport.design.dividers.drawing import check_drawable
 from sixport.design.dividers.topology import KINDS
 from sixport.errors import InputError
-from sixport.files.definitions import parse_definition
-from sixport.files.touchstone import write_touchstone
-from sixport.units import format_quantity, parse_quantity
+from sixport.files.formats.definitions import parse_definition
+from sixport.files.formats.touchstone import write_touchstone
 
 
 @dataclass(frozen=True)

@@ -8,11 +8,11 @@ import click
 
 from sixport.cli import options
 from sixport.cli.design.options import Command, band_option, substrate_options, z0_option
+from sixport.core.units import parse_quantity
 from sixport.design import ChipResistor
 from sixport.design.dividers.chips import PACKAGES
 from sixport.design.dividers.limits import FIGURES
 from sixport.errors import InputError
-from sixport.units import parse_quantity
 
 DECIBELS = options.quantity("dB", "dB")
 

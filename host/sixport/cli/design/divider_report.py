@@ -6,12 +6,12 @@ from typing import Any
 
 import click
 
-from sixport.arrays import Real
 from sixport.cli.design.report import mm, print_table
+from sixport.core.arrays import Real
+from sixport.core.units import format_quantity
 from sixport.design import Divider
 from sixport.design.dividers.limits import FIGURES, Decibels
 from sixport.design.dividers.topology import GROUND
-from sixport.units import format_quantity
 
 
 def figure_cells(values_db: Decibels) -> list[str]:

@@ -6,14 +6,14 @@ from pathlib import Path
 import click
 import numpy as np
 
-from sixport.arrays import Real
 from sixport.cli import options
 from sixport.cli.design.options import ANGLE, required, substrate_options
 from sixport.cli.design.report import mm, print_json, print_table
+from sixport.core.arrays import Real
+from sixport.core.units import format_quantity
 from sixport.design import Microstrip, Substrate, analyse_microstrip, synthesise_microstrip
 from sixport.design.checks import check_range
 from sixport.errors import InputError
-from sixport.units import format_quantity
 
 
 @click.command()
@@ -63,7 +63,7 @@ def command(
     elif frequency <= line.single_mode_hz < sweep[-1]:
         options.warn(f"the line carries a second mode above {_one_mode_to(line)}, inside the sweep")
     if out:
-        from sixport.files.touchstone import write_touchstone
+        from sixport.files.formats.touchstone import write_touchstone
 
         comment = f"Predicted: microstrip {mm(line.width_m)} by {mm(length)} on {line.substrate}"
         write_touchstone(out, line.to_network(length, sweep), [comment])

@@ -15,10 +15,10 @@ from sixport.cli.design.options import (
     z0_option,
 )
 from sixport.cli.design.report import medium_document, mm, print_json, print_table
+from sixport.core.units import format_quantity
 from sixport.design import OffsetKit, design_offset_kit
-from sixport.files.kit import save_kit
-from sixport.reflectometer.kit_strength import WEAK
-from sixport.units import format_quantity
+from sixport.files.stored.kit import save_kit
+from sixport.standards.strength import WEAK
 
 
 @click.command()

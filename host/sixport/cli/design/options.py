@@ -18,12 +18,12 @@ from sixport.cli.options import (
     output,
     refuse_overwriting,
 )
+from sixport.core.units import parse_quantity
 from sixport.design.layout import Layout
 from sixport.design.substrates import Substrate
 from sixport.errors import InputError
-from sixport.files.gerber import save_gerber
-from sixport.files.svg import save_svg
-from sixport.units import parse_quantity
+from sixport.files.layout.gerber import save_gerber
+from sixport.files.layout.svg import save_svg
 
 Command = Callable[..., None]
 _OUNCE_M = 35e-6  # of copper, spread over a square foot

@@ -15,10 +15,10 @@ from sixport.cli.design.options import (
     z0_option,
 )
 from sixport.cli.design.report import medium_document, mm, print_json, print_table
+from sixport.core.units import format_quantity
 from sixport.design import PlanarKit, Substrate, design_planar_kit, kit_layout
 from sixport.design.checks import Band
-from sixport.files.kit import save_kit
-from sixport.units import format_quantity
+from sixport.files.stored.kit import save_kit
 
 
 @click.command()

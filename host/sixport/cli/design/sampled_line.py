@@ -9,15 +9,15 @@ import numpy as np
 from sixport.cli import options
 from sixport.cli.design.options import substrate_options
 from sixport.cli.design.report import mm, print_json, print_table
+from sixport.core.flags import describe_spans
+from sixport.core.units import format_quantity
 from sixport.design.checks import Band, band_text
 from sixport.design.sampled_line import design_sampled_line, design_uniform_line
 from sixport.design.sampled_line_design import FORMAT, VERSION, SampledLineDesign
 from sixport.design.sampled_line_model import PARTS
 from sixport.design.substrates import Substrate
 from sixport.errors import InputError
-from sixport.files.stored import save_document
-from sixport.flags import describe_spans
-from sixport.units import format_quantity
+from sixport.files.stored.document import save_document
 
 _REFERENCE_BAND = (300e6, 4400e6)
 _REFERENCE_SUBSTRATE = Substrate.named("FR4", height_m=0.73e-3)

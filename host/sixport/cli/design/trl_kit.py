@@ -18,9 +18,9 @@ from sixport.cli.design.options import (
     z0_option,
 )
 from sixport.cli.design.report import medium_document, mm, print_json, print_table
+from sixport.core.units import format_quantity
 from sixport.design import Fixture, Substrate, TrlKit, design_trl_kit, kit_layout
 from sixport.design.checks import band_text
-from sixport.units import format_quantity
 
 _LENGTH = options.POSITIVE_LENGTH
 

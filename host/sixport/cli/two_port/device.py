@@ -4,13 +4,13 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from typing import Any, TypeVar
 
-from sixport.arrays import Real
 from sixport.cli.options import warn
 from sixport.cli.two_port import results
 from sixport.cli.two_port.options import Options, tolerances_in
 from sixport.cli.two_port.reading import Reader
+from sixport.core.arrays import Real
 from sixport.errors import InputError
-from sixport.files.correction import Correction, save_correction
+from sixport.files.stored.correction import Correction, save_correction
 from sixport.network import (
     Budget,
     ClassicCalibration,

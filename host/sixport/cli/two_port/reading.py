@@ -6,14 +6,14 @@ from pathlib import Path
 from typing import Any
 
 from sixport.cli.bands import inside, within
+from sixport.core.units import parse_quantity
 from sixport.errors import InputError
 from sixport.files.corrected import flags_in, load_sparameters
-from sixport.files.definitions import TERMINATIONS, load_tabulated, parse_definition
-from sixport.files.networks import read_sparameters, report_flags
-from sixport.files.sparameters import NetworkData
+from sixport.files.formats.contents import NetworkData
+from sixport.files.formats.definitions import TERMINATIONS, load_tabulated, parse_definition
+from sixport.files.formats.networks import read_sparameters, report_flags
 from sixport.network import Connection, SParameters
-from sixport.reflectometer.kit import Kit, Offset, Thru
-from sixport.units import parse_quantity
+from sixport.standards.kit import Kit, Offset, Thru
 
 
 def split_list(text: str) -> list[str]:

@@ -6,17 +6,17 @@ from pathlib import Path
 import click
 import numpy as np
 
-from sixport.arrays import Integer, Real
 from sixport.cli.design.report import print_table
 from sixport.cli.options import refuse_overwriting, warn
 from sixport.cli.two_port.options import Options
+from sixport.core.arrays import Integer, Real
+from sixport.core.flags import summarise
+from sixport.core.grid import describe_sweep
+from sixport.core.units import format_quantity
 from sixport.errors import InputError
 from sixport.files.corrected import save_budget, save_sparameters
-from sixport.flags import summarise
 from sixport.network import Budget, SParameters
 from sixport.network.flags import ADVICE
-from sixport.network.sweeps import describe_sweep
-from sixport.units import format_quantity
 
 _OUTPUTS = ("out", "plot", "budget", "plot_budget", "propagation", "plot_kit", "save")
 _STATED_BY = {

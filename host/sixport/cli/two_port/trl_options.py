@@ -8,9 +8,9 @@ import click
 
 from sixport.cli.options import IMPEDANCE, NUMBER, PICTURE, Parsed, output, quantity
 from sixport.cli.two_port.options import Options, asymmetry_option, together
+from sixport.core.units import parse_quantity
 from sixport.errors import InputError
-from sixport.files.definitions import parse_termination
-from sixport.units import parse_quantity
+from sixport.files.formats.definitions import parse_termination
 
 _LONGEST_BARE_M = 0.5
 

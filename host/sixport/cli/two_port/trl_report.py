@@ -3,14 +3,14 @@
 import click
 import numpy as np
 
-from sixport.arrays import Integer, Real
 from sixport.cli.design.report import print_table
 from sixport.cli.two_port.options import Options
 from sixport.cli.two_port.results import a_few, headline, polar
-from sixport.files.trl import save_propagation
+from sixport.core.arrays import Integer, Real
+from sixport.core.units import format_quantity
+from sixport.files.stored.trl import save_propagation
 from sixport.network.trl.calibration import TrlCalibration
 from sixport.network.trl.kit import TrlKit
-from sixport.units import format_quantity
 
 
 def describe_reference(kit: TrlKit) -> list[str]:

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from sixport.arrays import Complex, Real
+from sixport.core.arrays import Complex, Real
 from sixport.design.checks import check_range
 from sixport.design.dividers.divider import Divider
 from sixport.design.dividers.model import Values

@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass, replace
 from typing import Self
 
-from sixport.arrays import SPEED_OF_LIGHT
+from sixport.core.arrays import SPEED_OF_LIGHT
 from sixport.design.checks import check_range
 from sixport.design.discontinuities import via_drill_m, via_inductance_h
 from sixport.design.microstrip import line_of_width

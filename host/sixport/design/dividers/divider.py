@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 from numpy.typing import ArrayLike
 
-from sixport.arrays import Complex, Real
+from sixport.core.arrays import Complex, Real
 from sixport.design.checks import Band, band_text
 from sixport.design.dividers.chips import ChipResistor
 from sixport.design.dividers.limits import Decibels, broken_limits, figure_curves_db, worst_of

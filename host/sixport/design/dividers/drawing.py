@@ -9,7 +9,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from sixport.arrays import Complex
+from sixport.core.arrays import Complex
 from sixport.design.discontinuities import VIA_RING_M, via_drill_m
 from sixport.design.dividers.divider import Divider
 from sixport.design.dividers.model import Board

@@ -9,7 +9,7 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from sixport.arrays import Complex, Real
+from sixport.core.arrays import Complex, Real
 from sixport.design.checks import check_range
 from sixport.errors import InputError
 

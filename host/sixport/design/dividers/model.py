@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from sixport.arrays import SPEED_OF_LIGHT, Complex, Real
+from sixport.core.arrays import SPEED_OF_LIGHT, Complex, Real
 from sixport.design.dividers.chips import ChipResistor
 from sixport.design.dividers.nodal import Solution, solve
 from sixport.design.dividers.topology import GROUND, Topology

@@ -13,7 +13,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from sixport.arrays import Complex, Real
+from sixport.core.arrays import Complex, Real
 from sixport.design.dividers.topology import GROUND, Topology
 
 _Matrix = dict[str, dict[str, Complex]]

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from sixport.arrays import Real
+from sixport.core.arrays import Real
 from sixport.design.checks import Band
 from sixport.design.dividers.limits import Decibels, decibels, figure_terms, strain
 from sixport.design.dividers.space import Space

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import ArrayLike
 
-from sixport.arrays import Complex, Real
+from sixport.core.arrays import Complex, Real
 from sixport.design.checks import check_range
 from sixport.design.dividers.divider import CHECK_POINTS, Divider
 from sixport.design.microstrip import checked_sweep

@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from sixport.arrays import Real
+from sixport.core.arrays import Real
 from sixport.design.checks import Band, check_range
 from sixport.design.dividers.divider import Divider, Section
 from sixport.design.dividers.limits import Decibels

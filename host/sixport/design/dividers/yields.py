@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from sixport.arrays import Boolean, Real
+from sixport.core.arrays import Boolean, Real
 from sixport.design.checks import check_count, check_range
 from sixport.design.dividers.builds import (
     Builds,

@@ -9,7 +9,7 @@ from typing import Literal
 
 import numpy as np
 
-from sixport.arrays import Real
+from sixport.core.arrays import Real
 from sixport.design.discontinuities import VIA_RING_M, open_end_extension_m, via_drill_m
 from sixport.design.layout import Label, Layout, Via, start_at
 from sixport.design.microstrip import Microstrip

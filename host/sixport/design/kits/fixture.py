@@ -4,12 +4,12 @@ import math
 from dataclasses import dataclass
 from typing import Self
 
-from sixport.arrays import SPEED_OF_LIGHT
+from sixport.core.arrays import SPEED_OF_LIGHT
+from sixport.core.units import format_quantity
 from sixport.design.checks import check_range
 from sixport.design.microstrip import Microstrip
 from sixport.design.substrates import Substrate
 from sixport.errors import InputError
-from sixport.units import format_quantity
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 from numpy.typing import ArrayLike
 
-from sixport.arrays import SPEED_OF_LIGHT, Complex, Real
+from sixport.core.arrays import SPEED_OF_LIGHT, Complex, Real
 from sixport.design.checks import Band, check_range
 from sixport.design.microstrip import (
     Microstrip,
@@ -16,7 +16,7 @@ from sixport.design.microstrip import (
 )
 from sixport.design.substrates import Substrate
 from sixport.errors import InputError
-from sixport.reflectometer.kit import Circuit, Definition, Offset, Tabulated
+from sixport.standards.kit import Circuit, Definition, Offset, Tabulated
 
 _TABLE_STEP_RAD = np.radians(20)
 

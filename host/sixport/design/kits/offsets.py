@@ -7,14 +7,14 @@ from typing import Literal
 
 import numpy as np
 
-from sixport.arrays import Complex, Real
+from sixport.core.arrays import Complex, Real
 from sixport.design.checks import Band, band_text, check_count, check_range, checked_band
 from sixport.design.kits.medium import Medium, medium_of
 from sixport.design.minimax import minimise_worst
 from sixport.design.substrates import Substrate
 from sixport.errors import InputError
-from sixport.reflectometer.kit import Circuit, Definition, Kit, Thru
-from sixport.reflectometer.kit_strength import WEAK, kit_weakness
+from sixport.standards.kit import Circuit, Definition, Kit, Thru
+from sixport.standards.strength import WEAK, kit_weakness
 
 MOST_OFFSETS = 8
 _USUAL_STANDARDS = 6  # one more than the solve needs, so that a wrong one shows

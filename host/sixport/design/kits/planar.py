@@ -14,7 +14,7 @@ from sixport.design.layout import Layout
 from sixport.design.microstrip import Microstrip
 from sixport.design.substrates import Substrate
 from sixport.errors import InputError
-from sixport.reflectometer.kit import Circuit, Definition, Kit, Thru
+from sixport.standards.kit import Circuit, Definition, Kit, Thru
 
 MODEL_UNCERTAINTY = 0.02  # of Γ: an assumption, for standards that are computed and not measured
 _ENDS: tuple[Literal["open", "short"], ...] = ("open", "short")

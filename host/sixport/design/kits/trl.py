@@ -9,7 +9,9 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import ArrayLike
 
-from sixport.arrays import Real
+from sixport.core.arrays import Real
+from sixport.core.flags import describe_spans
+from sixport.core.units import format_quantity
 from sixport.design.checks import Band, band_text, check_count, check_range, checked_band
 from sixport.design.kits import trl_lines
 from sixport.design.kits.fixture import Fixture, check_channel
@@ -17,8 +19,6 @@ from sixport.design.kits.medium import Medium, medium_of
 from sixport.design.microstrip import checked_sweep
 from sixport.design.substrates import Substrate
 from sixport.errors import InputError, SixportWarning
-from sixport.flags import describe_spans
-from sixport.units import format_quantity
 
 MOST_LINES = 12
 _WIDEST_MULTILINE = 2000  # as a ratio of frequencies; the search grows with it

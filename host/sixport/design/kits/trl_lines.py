@@ -7,7 +7,7 @@ import math
 
 import numpy as np
 
-from sixport.arrays import Real
+from sixport.core.arrays import Real
 from sixport.design.minimax import minimise_worst
 
 _OVERLAP = 1.05  # neighbouring lines both serve over at least this ratio of frequencies

@@ -8,13 +8,13 @@ from typing import Protocol
 import numpy as np
 from numpy.typing import ArrayLike
 
-from sixport.arrays import Boolean, Complex, Integer, Real
+from sixport.core.arrays import Boolean, Complex, Integer, Real
+from sixport.core.flags import Flag, describe_spans, summarise
+from sixport.core.units import format_quantity
 from sixport.errors import InputError, InstrumentError, SixportError
-from sixport.flags import describe_spans, summarise
 from sixport.instrument.driver import Instrument, check_suits
 from sixport.reflectometer import Calibration, Measurement
-from sixport.reflectometer.flags import ADVICE, Flag
-from sixport.units import format_quantity
+from sixport.reflectometer.flags import ADVICE
 
 MAX_POINTS = 10_001
 MAX_SAMPLES = 1024

@@ -6,10 +6,10 @@ from collections.abc import Callable
 from dataclasses import replace
 from importlib.metadata import version
 
+from sixport.core.units import parse_quantity
 from sixport.errors import InputError, SixportError
 from sixport.instrument.remote.analyser import Analyser, Client, Plan, Trace
 from sixport.instrument.remote.conversation import accepts
-from sixport.units import parse_quantity
 
 PROMPT = b"ch> "
 SHELL_VERSION = "1.0.0"  # from 0.7.1 on, clients use `scan` with a mask

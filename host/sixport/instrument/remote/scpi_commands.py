@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from sixport.arrays import Complex, Real
+from sixport.core.arrays import Complex, Real
 from sixport.instrument.remote.analyser import (
     MAX_POINTS,
     MAX_SAMPLES,

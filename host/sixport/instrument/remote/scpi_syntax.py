@@ -6,10 +6,10 @@ from functools import cache
 
 import numpy as np
 
-from sixport.arrays import Real
+from sixport.core.arrays import Real
+from sixport.core.units import parse_quantity
 from sixport.errors import InputError
 from sixport.instrument.remote.analyser import TUNING_TOLERANCE
-from sixport.units import parse_quantity
 
 NOT_A_NUMBER = 9.91e37  # SCPI's own spellings
 INFINITY = 9.9e37

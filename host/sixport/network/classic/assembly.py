@@ -7,14 +7,14 @@ from typing import Any
 
 import numpy as np
 
-from sixport.arrays import Complex
+from sixport.core.arrays import Complex
+from sixport.core.carrying import carried
+from sixport.core.flags import NetworkFlag, describe_spans
+from sixport.core.intake import as_sparameters
+from sixport.core.sparameters import SParameters
 from sixport.errors import InputError, SixportWarning
-from sixport.flags import describe_spans
-from sixport.network.carrying import as_sparameters, carried
 from sixport.network.classic.connections import Connection
 from sixport.network.classic.terms import scattering
-from sixport.network.flags import NetworkFlag
-from sixport.network.sparameters import SParameters
 
 _PAIRS = [(1, 2), (1, 3), (2, 3)]
 _MOST_DISAGREEMENT = 0.03

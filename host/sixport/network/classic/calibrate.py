@@ -4,13 +4,13 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from sixport.arrays import Complex, Real
+from sixport.core.arrays import Complex, Real
+from sixport.core.intake import Sweep, on_sweep, sweep_of
 from sixport.errors import InputError
 from sixport.network.classic import methods
 from sixport.network.classic.calibration import ClassicCalibration
 from sixport.network.classic.connections import Connection
 from sixport.network.classic.standards import Standards
-from sixport.network.sweeps import Sweep, on_sweep, sweep_of
 from sixport.network.tolerances import Tolerances
 
 

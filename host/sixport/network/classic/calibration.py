@@ -5,15 +5,18 @@ from functools import partial
 
 import numpy as np
 
-from sixport.arrays import Complex, Integer, Real
+from sixport.core.arrays import Complex, Integer, Real
+from sixport.core.grid import flags_on
+from sixport.core.intake import Sweep, on_sweep
+from sixport.core.propagation import by_cause, simulate
+from sixport.core.sparameters import SParameters
 from sixport.errors import CalibrationError, InputError
-from sixport.network.budget import Budget, by_cause, simulate
+from sixport.network.budget import Budget
 from sixport.network.classic.methods import METHODS
 from sixport.network.classic.solution import Solution, solve_standards
 from sixport.network.classic.standards import Standards
 from sixport.network.classic.uncertainty import Experiment
-from sixport.network.sparameters import SParameters
-from sixport.network.sweeps import Sweep, device_within, flags_on, on_sweep
+from sixport.network.sweeps import device_within
 
 
 @dataclass(frozen=True, eq=False)

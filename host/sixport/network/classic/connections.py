@@ -6,11 +6,11 @@ from typing import Any
 
 import numpy as np
 
-from sixport.arrays import Complex, Real
+from sixport.core.arrays import Complex, Real
+from sixport.core.grid import resample
+from sixport.core.intake import on_sweep, sweep_of
 from sixport.errors import InputError
-from sixport.network.sweeps import on_sweep, sweep_of
-from sixport.reflectometer.kit import Definition, Thru
-from sixport.reflectometer.resample import resample
+from sixport.standards.kit import Definition, Thru
 
 _IDEAL = {"short": -1, "open": 1, "match": 0, "load": 0}
 

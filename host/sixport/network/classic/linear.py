@@ -5,7 +5,7 @@ They solve what scikit-rf has no method for, and they measure how well a kit fix
 
 import numpy as np
 
-from sixport.arrays import Boolean, Complex, Real
+from sixport.core.arrays import Boolean, Complex, Real
 from sixport.network.classic.terms import Leaky
 
 _NEWTON_STEPS = 4

@@ -7,7 +7,7 @@ from functools import partial
 
 import numpy as np
 
-from sixport.arrays import Boolean, Complex, Real
+from sixport.core.arrays import Boolean, Complex, Real
 from sixport.errors import CalibrationError, InputError
 from sixport.network.classic import linear, solvers, unknowns
 from sixport.network.classic.standards import Standards

@@ -5,12 +5,12 @@ from dataclasses import dataclass, fields, replace
 
 import numpy as np
 
-from sixport.arrays import Boolean, Complex, Integer, Real
+from sixport.core.arrays import Boolean, Complex, Integer, Real
+from sixport.core.flags import NetworkFlag
 from sixport.errors import CalibrationError
 from sixport.network.classic import methods, verdict
 from sixport.network.classic.standards import Standards
 from sixport.network.classic.terms import Terms
-from sixport.network.flags import NetworkFlag
 from sixport.network.switch import PLAIN_MISFIT, name_wrong_switch
 from sixport.network.trends import FEWEST_POINTS, widespread
 

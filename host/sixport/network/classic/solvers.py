@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from sixport.arrays import Complex
+from sixport.core.arrays import Complex
 from sixport.network.classic.terms import Leaky, Paths
 from sixport.network.error_terms import two_port
 

@@ -6,7 +6,7 @@ from typing import Self
 
 import numpy as np
 
-from sixport.arrays import Boolean, Complex, Real
+from sixport.core.arrays import Boolean, Complex, Real
 from sixport.errors import InputError
 from sixport.network.classic.terms import scattering
 from sixport.network.sweeps import each_on

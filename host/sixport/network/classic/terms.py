@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from sixport.arrays import Complex
+from sixport.core.arrays import Complex
 
 
 def divide(a: Complex, b: Complex) -> Complex:

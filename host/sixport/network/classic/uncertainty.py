@@ -5,8 +5,8 @@ from functools import cached_property
 
 import numpy as np
 
-from sixport.arrays import Boolean, Complex, Real
-from sixport.network.budget import Draws, Errors
+from sixport.core.arrays import Boolean, Complex, Real
+from sixport.core.propagation import Draws, Errors
 from sixport.network.classic.methods import used_entries
 from sixport.network.classic.solution import Solution, readings, solve_runs
 from sixport.network.classic.standards import Standards

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from sixport.arrays import Boolean, Complex, Real
+from sixport.core.arrays import Boolean, Complex, Real
 from sixport.errors import InputError
 from sixport.network.classic import solvers
 from sixport.network.classic.standards import Standards

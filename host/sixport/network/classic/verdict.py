@@ -4,14 +4,14 @@ from itertools import combinations
 
 import numpy as np
 
-from sixport.arrays import Boolean, Complex, Real
+from sixport.core.arrays import Boolean, Complex, Real
+from sixport.core.flags import describe_spans
+from sixport.core.units import format_quantity
 from sixport.errors import CalibrationError
-from sixport.flags import describe_spans
 from sixport.network.classic.methods import METHODS, used_entries
 from sixport.network.classic.standards import Standards
 from sixport.network.classic.terms import Paths, Terms
 from sixport.network.trends import follow_phase
-from sixport.units import format_quantity
 
 WEAK = 0.15  # of the merit: an error in a standard is then magnified tenfold
 SINGULAR = 1e-7

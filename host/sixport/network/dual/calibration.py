@@ -6,15 +6,16 @@ from typing import cast
 
 import numpy as np
 
-from sixport.arrays import Complex, Integer, Real
+from sixport.core.arrays import Complex, Integer, Real
+from sixport.core.flags import NetworkFlag
+from sixport.core.grid import describe_sweep
+from sixport.core.propagation import Errors, propagate
+from sixport.core.sparameters import SParameters
 from sixport.errors import CalibrationError, InputError
-from sixport.network.budget import Budget, Errors, propagate
+from sixport.network.budget import Budget
 from sixport.network.dual.feed import JointFit, fit_standards
 from sixport.network.dual.reciprocal import disagrees, misfit_widening, solve_reciprocal
 from sixport.network.dual.reflections import DualReadings, check_switch, reflections_of
-from sixport.network.flags import NetworkFlag
-from sixport.network.sparameters import SParameters
-from sixport.network.sweeps import describe_sweep
 from sixport.network.tolerances import Tolerances
 from sixport.network.trends import widespread
 from sixport.network.trl import Line, Reflect, TrlCalibration, calibrate_trl

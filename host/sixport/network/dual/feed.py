@@ -14,10 +14,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from sixport.arrays import Complex, Integer, Real
+from sixport.core.arrays import Complex, Integer, Real
+from sixport.core.least_squares import blocks, covariance_of, minimise
 from sixport.network.dual.reflections import Reflections, as_real, whitening
 from sixport.network.error_terms import entries
-from sixport.reflectometer.least_squares import blocks, covariance_of, minimise
 
 _LIKELY_MATCH = 0.3  # keeps a match that the standards leave open finite, and honestly uncertain
 _STEP = 1e-7

@@ -7,7 +7,11 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from sixport.arrays import Boolean, Complex, Real
+from sixport.core.arrays import Boolean, Complex, Real
+from sixport.core.flags import NetworkFlag
+from sixport.core.least_squares import covariance_of
+from sixport.core.sparameters import SParameters
+from sixport.core.statistics import chi2_quantile, pooled_excess
 from sixport.errors import InputError
 from sixport.network.dual.reflections import (
     DualReadings,
@@ -18,12 +22,8 @@ from sixport.network.dual.reflections import (
     whitening,
 )
 from sixport.network.error_terms import two_port
-from sixport.network.flags import NetworkFlag
-from sixport.network.sparameters import SParameters
 from sixport.network.trends import FEWEST_POINTS, wrap
 from sixport.reflectometer import Calibration
-from sixport.reflectometer.least_squares import covariance_of
-from sixport.reflectometer.statistics import chi2_quantile, pooled_excess
 
 _ALIKE = 4.0  # the noise gain of S11 that three states within 60° have
 _CLEAR = np.radians(140)  # of S21²: further than this from what is expected, either root will do

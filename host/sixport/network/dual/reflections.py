@@ -5,9 +5,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from sixport.arrays import Complex, Integer, Real
+from sixport.core.arrays import Complex, Integer, Real
+from sixport.core.flags import NetworkFlag
 from sixport.errors import CalibrationError, InputError
-from sixport.network.flags import NetworkFlag
 from sixport.reflectometer import Calibration, Flag, Readings, measure
 
 FEWEST_STATES = 3

@@ -6,13 +6,13 @@ from typing import Any, Literal
 
 import numpy as np
 
-from sixport.arrays import Complex, Real
+from sixport.core.arrays import Complex, Real
+from sixport.core.intake import Sweep, on_sweep, sweep_of
+from sixport.core.units import format_quantity
 from sixport.errors import InputError
-from sixport.network.sweeps import Sweep, on_sweep, sweep_of
 from sixport.network.tolerances import Tolerances
 from sixport.network.trl.calibration import TrlCalibration
 from sixport.network.trl.kit import Line, Reflect, TrlKit
-from sixport.units import format_quantity
 
 Plane = Literal["middle", "ends"] | float
 

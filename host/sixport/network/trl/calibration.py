@@ -5,19 +5,21 @@ from functools import cached_property
 
 import numpy as np
 
-from sixport.arrays import SPEED_OF_LIGHT, Complex, Integer, Real
+from sixport.core.arrays import SPEED_OF_LIGHT, Complex, Integer, Real
+from sixport.core.flags import NetworkFlag
+from sixport.core.grid import flags_on, is_known, nearest
+from sixport.core.intake import Sweep
+from sixport.core.propagation import by_cause, simulate
+from sixport.core.sparameters import SParameters
 from sixport.errors import CalibrationError
-from sixport.network.budget import Budget, by_cause, simulate
+from sixport.network.budget import Budget
 from sixport.network.error_terms import ErrorTerms
-from sixport.network.flags import NetworkFlag
-from sixport.network.sparameters import SParameters
-from sixport.network.sweeps import Sweep, device_within, flags_on, is_known
+from sixport.network.sweeps import device_within
 from sixport.network.trl.kit import TrlKit
 from sixport.network.trl.scatter import Scatter, estimate_scatter
 from sixport.network.trl.solver import WEAK_MERIT, Solution, at_reference, solve, solve_nearby
 from sixport.network.trl.uncertainty import Experiment
 from sixport.network.trl.verdict import name_doubts
-from sixport.reflectometer.resample import nearest
 
 _DB_PER_NEPER = 20 / np.log(10)
 

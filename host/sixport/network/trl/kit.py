@@ -6,12 +6,13 @@ from typing import TYPE_CHECKING, Self
 
 import numpy as np
 
-from sixport.arrays import SPEED_OF_LIGHT, Boolean, Complex, Integer, Real
+from sixport.core.arrays import SPEED_OF_LIGHT, Boolean, Complex, Integer, Real
+from sixport.core.intake import Sweep
+from sixport.core.units import format_quantity
 from sixport.errors import InputError
 from sixport.network.error_terms import remove_switch_terms
-from sixport.network.sweeps import Sweep, each_on
+from sixport.network.sweeps import each_on
 from sixport.network.tolerances import Tolerances
-from sixport.units import format_quantity
 
 if TYPE_CHECKING:
     from sixport.network.dual.reflections import DualReadings

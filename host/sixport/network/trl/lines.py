@@ -12,7 +12,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from sixport.arrays import Boolean, Complex, Real
+from sixport.core.arrays import Boolean, Complex, Real
 from sixport.network.error_terms import ErrorBox, ErrorTerms, entries
 
 

@@ -8,7 +8,7 @@ from itertools import combinations
 
 import numpy as np
 
-from sixport.arrays import SPEED_OF_LIGHT, Boolean, Complex, Real
+from sixport.core.arrays import SPEED_OF_LIGHT, Boolean, Complex, Real
 from sixport.network.trends import FEWEST_POINTS, follow_phase, running_median, widespread, wrap
 from sixport.network.trl.kit import TrlKit
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from sixport.arrays import Boolean, Complex, Real
+from sixport.core.arrays import Boolean, Complex, Real
 from sixport.network.error_terms import ErrorBox, ErrorTerms
 from sixport.network.signs import agreement, decide
 from sixport.network.trl.kit import TrlKit

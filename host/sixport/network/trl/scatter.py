@@ -9,7 +9,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from sixport.arrays import Real
+from sixport.core.arrays import Real
 from sixport.network.error_terms import entries
 from sixport.network.trends import pooled_variance
 from sixport.network.trl.kit import TrlKit

@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from sixport.arrays import Boolean, Complex, Integer, Real
+from sixport.core.arrays import Boolean, Complex, Integer, Real
+from sixport.core.flags import NetworkFlag
 from sixport.network.error_terms import ErrorTerms, two_port
-from sixport.network.flags import NetworkFlag
 from sixport.network.trends import widespread
 from sixport.network.trl.kit import TrlKit
 from sixport.network.trl.lines import LineSolution, correct_each, figure_of_merit, solve_lines

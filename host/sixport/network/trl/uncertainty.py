@@ -9,8 +9,8 @@ from functools import cached_property
 
 import numpy as np
 
-from sixport.arrays import Complex, Real
-from sixport.network.budget import Draws, Errors
+from sixport.core.arrays import Complex, Real
+from sixport.core.propagation import Draws, Errors
 from sixport.network.error_terms import Adapter, ErrorTerms, remove_switch_terms, two_port
 from sixport.network.trl.kit import TrlKit
 from sixport.network.trl.scatter import Scatter

@@ -8,14 +8,14 @@ from itertools import pairwise
 
 import numpy as np
 
-from sixport.arrays import Boolean, Complex, Real
+from sixport.core.arrays import Boolean, Complex, Real
+from sixport.core.units import format_quantity
 from sixport.errors import CalibrationError
 from sixport.network.error_terms import entries, remove_switch_terms
 from sixport.network.switch import PLAIN_MISFIT, name_wrong_switch
 from sixport.network.trends import FEWEST_POINTS, phase_rise, spikes, widespread
 from sixport.network.trl.kit import TrlKit
 from sixport.network.trl.propagation import fits_only_backwards
-from sixport.units import format_quantity
 
 _DISAGREEMENT = 0.1  # between a corrected standard and its model; half that between S21 and S12
 _PLAIN_PHASE = 0.1  # rad over the sweep, which no noise explains

@@ -1,0 +1,55 @@
+"""Raw detector readings, as a board or a file gives them."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from sixport.core.arrays import Integer, Real
+from sixport.errors import InputError
+
+
+@dataclass(frozen=True, init=False, eq=False)
+class Readings:
+    """Samples of the four detectors, one a row. Rows of one frequency are repeated samples.
+
+    Attributes:
+        frequency_hz: (N,), in any order.
+        values: (N, 4), in `unit`.
+        unit: "V" for detector voltages, which need a diode law, or "W" for power.
+        flags: (N,), the `Flag`s that the board raised for each sample.
+    """
+
+    frequency_hz: Real
+    values: Real
+    unit: Literal["V", "W"]
+    flags: Integer
+
+    def __init__(
+        self,
+        frequency_hz: ArrayLike,
+        values: ArrayLike,
+        unit: Literal["V", "W"] = "W",
+        flags: ArrayLike = 0,
+    ) -> None:
+        samples = np.atleast_2d(np.asarray(values, dtype=float))
+        if samples.ndim != 2 or samples.shape[1] != 4 or not samples.size:
+            raise InputError(f"readings need rows of four detectors, not shape {samples.shape}")
+        if unit not in ("V", "W"):
+            raise InputError(f"readings are in 'V' or 'W', not {unit!r}")
+        try:
+            frequencies = np.broadcast_to(np.asarray(frequency_hz, dtype=float), len(samples))
+            marks = np.broadcast_to(np.asarray(flags, dtype=np.int64), len(samples))
+        except ValueError:
+            raise InputError(
+                f"{len(samples)} rows of readings need as many frequencies and flags, or one"
+            ) from None
+        if not (frequencies.min() > 0 and frequencies.max() < np.inf):
+            raise InputError("every reading needs a frequency above zero")
+        vars(self).update(frequency_hz=frequencies, values=samples, unit=unit, flags=marks)
+
+    @property
+    def sweep_hz(self) -> Real:
+        """(F,), the distinct frequencies, rising."""
+        return np.unique(self.frequency_hz)

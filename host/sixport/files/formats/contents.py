@@ -1,0 +1,186 @@
+"""S-parameters as plain arrays: what every reader gives, so that scikit-rf loads only if needed."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from sixport.core.arrays import Complex, Real
+from sixport.core.units import format_quantity
+from sixport.files.atomic import PathLike
+from sixport.files.text.decoding import check_count, doubt, fault
+from sixport.files.text.table import format_number
+
+if TYPE_CHECKING:
+    import skrf
+
+MAX_PORTS = 99
+MAX_SETS = 1000
+_FLAG_COMMENT = re.compile(r"flagged at (\d+\.?\d*) Hz: (.*)")
+
+
+@dataclass(frozen=True, eq=False)
+class NetworkData:
+    """A network as a file holds it.
+
+    Attributes:
+        frequency_hz: (F,).
+        s: (F, N, N).
+        z0: (F, N), each port's reference impedance.
+        waves: the definition of S, as scikit-rf names it. It matters only where z0 is complex.
+        absent: the elements that the file lacks, such as "S12". They are zero in `s`.
+        left_out: what else the file holds, in words.
+    """
+
+    frequency_hz: Real
+    s: Complex
+    z0: Complex
+    comments: tuple[str, ...] = ()
+    waves: str = "power"
+    absent: tuple[str, ...] = ()
+    left_out: tuple[str, ...] = ()
+
+    @property
+    def ports(self) -> int:
+        return int(self.s.shape[-1])
+
+    @property
+    def is_raw(self) -> bool:
+        """Whether it is marked `R 1`, as analysers mark wave ratios that have no impedance."""
+        return bool(np.all(self.z0 == 1))
+
+    @property
+    def flag_words(self) -> list[str]:
+        """Each point's flags, as the comments name them; empty where there are none."""
+        named = filter(None, map(_FLAG_COMMENT.fullmatch, self.comments))
+        raised = {float(match[1]): match[2] for match in named}
+        return [raised.get(at, "") for at in self.frequency_hz.tolist()]
+
+    @classmethod
+    def of(cls, network: skrf.Network) -> NetworkData:
+        """The arrays of a scikit-rf network."""
+        return cls(network.f, network.s, network.z0, waves=network.s_def)
+
+    def to_network(self, path: PathLike) -> skrf.Network:
+        """A scikit-rf network, named after its file."""
+        import skrf
+
+        return skrf.Network(
+            frequency=skrf.Frequency.from_f(self.frequency_hz, unit="Hz"),
+            s=self.s,
+            z0=self.z0,
+            s_def=self.waves,
+            name=Path(path).stem,
+            comments="\n".join(self.comments),
+        )
+
+    def renormalised(self, z0: float) -> NetworkData:
+        """The same network, referred to `z0` at every port."""
+        if np.all(self.z0 == z0):
+            return self
+        network = self.to_network("")
+        network.renormalize(z0)
+        return replace(self, s=network.s, z0=network.z0, waves="power")
+
+    def of_ports(self, ports: Sequence[int]) -> NetworkData:
+        """The chosen ports, counted from 1, with the others ended in their reference impedance."""
+        at = np.array(ports) - 1
+        absent = tuple(
+            element_name(i, j)
+            for i, j in np.ndindex(len(at), len(at))
+            if element_name(at[i], at[j]) in self.absent
+        )
+        return replace(self, s=self.s[:, at[:, None], at], z0=self.z0[:, at], absent=absent)
+
+
+def element_name(row: int, column: int) -> str:
+    """Such as "S21" for row 1 and column 0, or "S1_12" where a port has two digits."""
+    return f"S{row + 1}{'_' * int(max(row, column) > 8)}{column + 1}"
+
+
+def complex_from(first: Real, second: Real, form: str) -> Complex:
+    """Pairs of numbers as complex ones. `form` is "ri", or "ma" or "db" with angles in degrees."""
+    with np.errstate(over="ignore", invalid="ignore"):  # `in_order` refuses what is not finite
+        if form == "ri":
+            return np.asarray(first + 1j * second, dtype=complex)
+        magnitude = 10 ** (first / 20) if form == "db" else first
+        return np.asarray(magnitude * np.exp(1j * np.radians(second)), dtype=complex)
+
+
+def pairs_from(values: Complex, form: str) -> Real:
+    """The inverse of `complex_from`, on a new last axis. Zero is written as -400 dB."""
+    if form == "ri":
+        return np.stack([values.real, values.imag], axis=-1)
+    size = 20 * np.log10(np.abs(values).clip(1e-20)) if form == "db" else np.abs(values)
+    return np.stack([size, np.angle(values, deg=True)], axis=-1)
+
+
+def flag_comments(frequency_hz: Real, flag_words: Sequence[str]) -> tuple[str, ...]:
+    """A comment for each flagged point, which `NetworkData.flag_words` reads back."""
+    points = zip(frequency_hz.tolist(), flag_words, strict=True)
+    return tuple(f"flagged at {format_number(at)} Hz: {words}" for at, words in points if words)
+
+
+def full_matrix(
+    path: PathLike, elements: dict[tuple[int, int], Complex]
+) -> tuple[Complex, tuple[str, ...]]:
+    """Elements by (row, column) as a matrix (..., N, N) over the ports that they name.
+
+    The elements that are absent are zero, and their names come second.
+    """
+    ports = sorted({port for place in elements for port in place})
+    zero = np.zeros_like(next(iter(elements.values())))
+    check_count(path, 2 * zero.size * len(ports) ** 2)
+    rows = [np.stack([elements.get((i, j), zero) for j in ports], axis=-1) for i in ports]
+    places = np.ndindex(len(ports), len(ports))
+    absent = tuple(element_name(i, j) for i, j in places if (ports[i], ports[j]) not in elements)
+    return np.stack(rows, axis=-2), absent
+
+
+def s_from(path: PathLike, parameter: str, matrix: Complex, z0: Complex) -> Complex:
+    """S (F, N, N), of power waves, from the "s", "z", "y", "h" or "g" parameters."""
+    if parameter == "s":
+        return matrix
+    if parameter in "hg" and matrix.shape[-1] != 2:
+        raise fault(path, None, f"{parameter.upper()}-parameters describe two-ports only")
+    # Each row of the matrix gives a port's voltage or its current, in terms of the other ones.
+    gives_volts = np.array({"z": [1], "y": [0], "h": [1, 0], "g": [0, 1]}[parameter])[:, None]
+    given, ohms = np.eye(matrix.shape[-1]), z0[..., None]
+    volts, amps = np.where(gives_volts, matrix, given), np.where(gives_volts, given, matrix)
+    try:
+        with np.errstate(all="ignore"):  # a = (V + Z·I)/2√R,  b = (V - Z*·I)/2√R,  S = b·a⁻¹
+            a, b = (np.stack([volts + ohms * amps, volts - ohms.conj() * amps])) / np.sqrt(
+                ohms.real
+            )
+            return np.asarray(b @ np.linalg.inv(a), dtype=complex)
+    except np.linalg.LinAlgError:
+        raise fault(path, None, f"its {parameter.upper()}-parameters have no S-matrix") from None
+
+
+def in_order(path: PathLike, data: NetworkData, lines: Sequence[int]) -> NetworkData:
+    """`data` checked, by rising frequency, with each frequency once. `lines` has each point's."""
+    frequency_hz = data.frequency_hz
+    sound = np.isfinite(data.s).all(axis=(1, 2)) & np.isfinite(frequency_hz)
+    if not sound.all():
+        raise fault(path, lines[int(sound.argmin())], "a value is infinite or not a number")
+    if frequency_hz.min() < 0:
+        raise fault(path, lines[int(frequency_hz.argmin())], "the frequency is negative")
+    if not (np.isfinite(data.z0).all() and (data.z0.real >= 0).all() and data.z0.all()):
+        raise fault(path, None, "a port's reference impedance must be more than zero")
+    _, kept, group = np.unique(frequency_hz, return_index=True, return_inverse=True)
+    first = kept[group]
+    differing = np.flatnonzero((data.s != data.s[first]).any(axis=(1, 2)))
+    if differing.size:
+        at = differing[0]
+        twice = f"{format_quantity(frequency_hz[at], 'Hz')} stands twice with different values"
+        # The segments of a sweep share their end points. Anything more is two sweeps in a file.
+        if (first[differing] != differing - 1).any() or differing.size > len(kept) / 10:
+            problem = f"{twice}, here and on line {lines[first[at]]}; keep one sweep in a file"
+            raise fault(path, lines[at], problem)
+        doubt(path, f"{twice} (line {lines[at]}); the first is kept")
+    return replace(data, frequency_hz=frequency_hz[kept], s=data.s[kept], z0=data.z0[kept])

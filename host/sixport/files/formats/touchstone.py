@@ -1,0 +1,92 @@
+"""Writing Touchstone files."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from sixport.core.flags import describe_spans
+from sixport.errors import FileError
+from sixport.files.atomic import PathLike, write_text
+from sixport.files.formats.contents import NetworkData, pairs_from
+from sixport.files.formats.touchstone_parse import ports_in_name
+from sixport.files.text.decoding import doubt
+from sixport.files.text.table import format_number, printable
+
+if TYPE_CHECKING:
+    import skrf
+
+_NUMBERS_IN_A_LINE = 8
+
+
+def write_touchstone(path: PathLike, network: skrf.Network, comments: Iterable[str] = ()) -> None:
+    """Write version 1 (.sNp) or 2 (.ts) in hertz and real and imaginary parts, to every digit.
+
+    Touchstone has no way to write nan, so such points are left out, with a warning.
+    """
+    lines = (comments,) if isinstance(comments, str) else tuple(comments)
+    save_touchstone(path, replace(NetworkData.of(network), comments=lines))
+
+
+def save_touchstone(path: PathLike, data: NetworkData, form: str = "ri") -> None:
+    """`write_touchstone` for plain arrays, in the `form` "ri", "ma" or "db"."""
+    version_2 = Path(path).suffix.lower() == ".ts"
+    if not version_2 and Path(path).suffix.lower() != f".s{data.ports}p":
+        kind = f"a {data.ports}-port's" if ports_in_name(path) else "a Touchstone file's"
+        raise FileError(f"cannot write {path}: {kind} name ends in .s{data.ports}p or .ts")
+    finite = np.asarray(np.isfinite(data.s).all(axis=(1, 2)))
+    if not finite.any():
+        raise FileError(f"cannot write {path}: no point has a value")
+    lines = [_comment(line) for text in data.comments for line in text.splitlines()]
+    if not finite.all():
+        missing = f"points with no value are left out: {describe_spans(data.frequency_hz, ~finite)}"
+        doubt(path, missing)
+        lines.append(_comment(missing))
+    data = replace(
+        data, frequency_hz=data.frequency_hz[finite], s=data.s[finite], z0=data.z0[finite]
+    )
+    write_text(path, "\n".join([*lines, *_body(data, version_2, form), ""]))
+
+
+def _comment(text: str) -> str:
+    """A comment that stays one. Readers act on those that begin `! Port` or `! Gamma`."""
+    text = printable(text).strip()
+    text = re.sub(r"(?<=uses the) (?=\w+ definition)", "  ", text)
+    return f"!  {text}" if text.lower().startswith(("port", "gamma")) else f"! {text}".rstrip()
+
+
+def _body(data: NetworkData, version_2: bool, form: str) -> Iterator[str]:
+    ohms = [format_number(value) for value in data.z0[0].real.tolist()]
+    fits = bool(np.all(data.z0 == (data.z0[0] if version_2 else data.z0[0, 0]).real))
+    if not fits:
+        yield "! Data is not renormalized"
+        yield f"! S-parameter uses the {data.waves} definition"
+    if version_2:
+        yield "[Version] 2.0"
+    yield f"# Hz S {form.upper()}" + f" R {ohms[0]}" * fits
+    if version_2:
+        yield f"[Number of Ports] {data.ports}"
+        yield from ["[Two-Port Data Order] 21_12"] * (data.ports == 2)
+        yield f"[Number of Frequencies] {len(data.s)}"
+        yield from [f"[Reference] {' '.join(ohms)}"] * fits
+        yield "[Network Data]"
+    # A two-port is one line, S11 S21 S12 S22. Larger matrices go row by row.
+    matrices = data.s.transpose(0, 2, 1).reshape(-1, 1, 4) if data.ports == 2 else data.s
+    numbers = pairs_from(matrices, form).reshape(*matrices.shape[:2], -1).tolist()
+    starts = range(0, 2 * matrices.shape[-1], _NUMBERS_IN_A_LINE)
+    for frequency_hz, matrix, z0 in zip(data.frequency_hz.tolist(), numbers, data.z0, strict=True):
+        pieces = [_spaced(row[i : i + _NUMBERS_IN_A_LINE]) for row in matrix for i in starts]
+        yield f"{format_number(frequency_hz)} " + "\n  ".join(pieces)
+        if not fits:
+            yield f"! Port Impedance {_spaced(pairs_from(z0, 'ri').ravel().tolist())}"
+    if version_2:
+        yield "[End]"
+
+
+def _spaced(values: list[float]) -> str:
+    return " ".join(map(format_number, values))

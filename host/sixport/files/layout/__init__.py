@@ -1,0 +1,1 @@
+"""Drawings and fabrication files of a layout."""

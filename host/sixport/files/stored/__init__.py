@@ -1,0 +1,1 @@
+"""Our own documents, each with a format name and a version."""

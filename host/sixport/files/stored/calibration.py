@@ -1,0 +1,149 @@
+"""The calibration file: the solution, and the raw readings that it was computed from, as JSON."""
+
+from typing import Any, get_args
+
+import numpy as np
+from numpy.typing import NDArray
+
+from sixport.core.arguments import check_z0
+from sixport.core.arrays import Complex, Real
+from sixport.core.junction import Junction
+from sixport.core.least_squares import blocks
+from sixport.core.readings import Readings
+from sixport.errors import InputError
+from sixport.files.atomic import PathLike
+from sixport.files.stored.detector import decode_laws, encode_laws
+from sixport.files.stored.document import load_document, reporting_damage, save_document
+from sixport.reflectometer.calibration.result import Calibration, Method
+from sixport.reflectometer.noise import Noise
+from sixport.standards.standard import Standard
+
+_FORMAT, _VERSION = "sixport-calibration", 1
+_UPPER = np.triu_indices(12)
+
+
+def save_calibration(path: PathLike, calibration: Calibration) -> None:
+    """Write a calibration, with its standards' raw readings and its diode laws."""
+    save_document(path, _FORMAT, _VERSION, encode_calibration(calibration))
+
+
+def encode_calibration(calibration: Calibration) -> dict[str, Any]:
+    detector, junction = calibration.detector, calibration._junction
+    return {
+        "method": calibration.method,
+        "z0": calibration.z0,
+        "board": calibration.board,
+        "causes": calibration.causes,
+        "suspects": calibration.suspects,
+        "frequency_hz": calibration.frequency_hz,
+        "flags": calibration.flags,
+        # First of the long entries, so that it is compacted before the others are read.
+        "model": {
+            "vectors": junction.vectors,
+            "covariance_root": _root(junction.covariance),
+            "noise": vars(calibration._noise),
+        },
+        "matrix": calibration.matrix,
+        "q_points": _rounded(_pairs(calibration.q_points)),
+        "error": _rounded(calibration.error),
+        "excess": calibration.excess,
+        "reflections": _rounded(_pairs(calibration.reflections)),
+        "laws": encode_laws(detector) if detector else [],
+        "standards": [_encode_standard(standard) for standard in calibration.standards],
+    }
+
+
+def load_calibration(path: PathLike) -> Calibration:
+    """Read a calibration just as it was saved. Nothing is solved again."""
+    document = load_document(path, _FORMAT, _VERSION)
+    with reporting_damage(path):
+        return decode_calibration(document)
+
+
+def decode_calibration(document: dict[str, Any]) -> Calibration:
+    count = len(document["frequency_hz"])
+    frequency_hz = _array(document, "frequency_hz", count)
+    if not count or np.any(np.diff(frequency_hz, prepend=0) <= 0):
+        raise InputError("its frequencies must rise")
+    if document["method"] not in get_args(Method):
+        raise InputError("its method is not one of sixport's")
+    check_z0(document["z0"])
+    standards = tuple(_decode_standard(entry) for entry in document["standards"])
+    model = document["model"]
+    covariance, noise = _squared(_array(model, "covariance_root", count, 78)), model["noise"]
+    floor, relative, step = (float(_array(noise, key)) for key in ("floor", "relative", "step"))
+    return Calibration(
+        frequency_hz=frequency_hz,
+        matrix=_array(document, "matrix", count, 4, 4),
+        error=_array(document, "error", count, 4, finite=False),
+        excess=_array(document, "excess", count),
+        reflections=_complex(_array(document, "reflections", count, len(standards), 2)),
+        flags=_array(document, "flags", count).astype(np.int64),
+        causes=tuple(map(str, document["causes"])),
+        suspects=tuple(map(str, document["suspects"])),
+        standards=standards,
+        detector=decode_laws(document["laws"]) if document["laws"] else None,
+        method=document["method"],
+        z0=float(document["z0"]),
+        board=None if document.get("board") is None else str(document["board"]),
+        _junction=Junction(_array(model, "vectors", count, 4, 3), covariance),
+        _noise=Noise(floor, relative, np.abs(_array(noise, "channels", 4)), step),
+    )
+
+
+def _encode_standard(standard: Standard) -> dict[str, Any]:
+    return {
+        "name": standard.name,
+        "known": standard.known,
+        "gamma": _pairs(standard.gamma),
+        "uncertainty": standard.uncertainty,
+        "readings": vars(standard.readings),
+    }
+
+
+def _decode_standard(entry: dict[str, Any]) -> Standard:
+    raw = entry["readings"]
+    readings = Readings(raw["frequency_hz"], raw["values"], raw["unit"], raw["flags"])
+    gamma = _complex(_array(entry, "gamma", readings.sweep_hz.size, 2, finite=False))
+    return Standard(str(entry["name"]), readings, gamma, entry["uncertainty"], bool(entry["known"]))
+
+
+def _array(document: dict[str, Any], key: str, *shape: int, finite: bool = True) -> Real:
+    array = np.asarray(document[key], dtype=float)
+    if array.shape != shape:
+        raise InputError(f"{key!r} has the shape {array.shape} in place of {shape}")
+    if finite and not np.isfinite(array).all():
+        raise InputError(f"{key!r} holds something that is not a number")
+    return array
+
+
+def _root(covariance: Real) -> NDArray[np.float32]:
+    """(F, 78): the upper triangle of R, with RᵀR the covariance. Rounding leaves that positive."""
+    packed = np.empty((len(covariance), 78), dtype=np.float32)
+    for at in blocks(len(covariance)):
+        variances, axes = np.linalg.eigh(covariance[at])
+        root = np.sqrt(np.abs(variances))[..., None] * axes.mT
+        triangle = np.asarray(np.linalg.qr(root, mode="r"))
+        packed[at] = triangle[:, *_UPPER].clip(-1e30, 1e30)
+    return packed
+
+
+def _squared(packed: Real) -> Real:
+    covariance = np.zeros((len(packed), 12, 12))
+    covariance[:, *_UPPER] = packed
+    for at in blocks(len(packed)):
+        covariance[at] = covariance[at].mT @ covariance[at]
+    return covariance
+
+
+def _rounded(values: Real) -> NDArray[np.float32]:
+    with np.errstate(over="ignore"):
+        return values.astype(np.float32)
+
+
+def _pairs(values: Complex) -> Real:
+    return np.stack([values.real, values.imag], axis=-1)
+
+
+def _complex(pairs: Real) -> Complex:
+    return pairs.view(complex)[..., 0]

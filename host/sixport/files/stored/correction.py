@@ -1,0 +1,95 @@
+"""A classic or TRL calibration as JSON. It holds the raw standards, and is solved when read."""
+
+from collections.abc import Mapping
+from dataclasses import asdict
+from typing import Any
+
+import numpy as np
+
+from sixport.errors import CalibrationError, InputError
+from sixport.files.atomic import PathLike
+from sixport.files.stored.document import load_document, reporting_damage, save_document
+from sixport.files.stored.trl import from_pairs, to_pairs, trl_body, trl_from_body
+from sixport.files.text.decoding import fault
+from sixport.network.classic import ClassicCalibration
+from sixport.network.classic.methods import method_named
+from sixport.network.classic.standards import Standards
+from sixport.network.tolerances import Tolerances
+from sixport.network.trl import TrlCalibration
+
+_FORMAT, _VERSION = "sixport-correction", 1
+
+Correction = ClassicCalibration | TrlCalibration
+
+
+def save_correction(path: PathLike, calibration: Correction) -> None:
+    """Keep a calibration from `calibrate_classic` or `calibrate_trl`."""
+    if isinstance(calibration, TrlCalibration):
+        body = {"method": "trl", **trl_body(calibration)}
+    elif isinstance(calibration, ClassicCalibration):
+        body = _body(calibration.standards)
+    else:
+        raise InputError(
+            "only a classic or TRL calibration is saved this way; a board's has save_calibration, "
+            "and a pair's save_dual_calibration"
+        )
+    save_document(path, _FORMAT, _VERSION, body)
+
+
+def load_correction(path: PathLike) -> Correction:
+    """Read what `save_correction` wrote, and solve it again."""
+    document = load_document(path, _FORMAT, _VERSION)
+    try:
+        with reporting_damage(path):
+            if document["method"] == "trl":
+                return trl_from_body(document)
+            return ClassicCalibration(_standards(document))
+    except CalibrationError as error:
+        raise fault(path, None, str(error)) from None
+
+
+def _body(standards: Standards) -> dict[str, Any]:
+    optional = {"switch_terms": standards.switch_terms, "isolation": standards.isolation}
+    connections = [
+        {
+            "names": standards.labels[k],
+            "known": standards.known[k],
+            "uncertainty": standards.uncertainty[k],
+            "definition": to_pairs(standards.definitions[k]),
+            "raw": to_pairs(standards.raw[k]),
+        }
+        for k in range(len(standards.raw))
+    ]
+    return {
+        "method": standards.method,
+        "z0": standards.z0,
+        "tolerances": asdict(standards.tolerances),
+        "frequency_hz": standards.frequency_hz,
+        "connections": connections,
+        **{name: None if terms is None else to_pairs(terms) for name, terms in optional.items()},
+    }
+
+
+def _standards(body: Mapping[str, Any]) -> Standards:
+    ports, connections = method_named(body["method"]).ports, body["connections"]
+    frequency_hz = np.array(body["frequency_hz"], dtype=float).ravel()
+    shape = len(frequency_hz), ports, ports
+
+    def each(key: str) -> list[Any]:
+        return [connection[key] for connection in connections]
+
+    labels = np.array(each("names"), dtype=str).reshape(len(connections), ports)
+    switch, isolation = body.get("switch_terms"), body.get("isolation")
+    return Standards(
+        method=body["method"],
+        frequency_hz=frequency_hz,
+        raw=from_pairs(each("raw"), len(labels), *shape),
+        definitions=from_pairs(each("definition"), len(labels), *shape),
+        labels=tuple(map(tuple, labels.tolist())),
+        uncertainty=np.array(each("uncertainty"), dtype=float).reshape(labels.shape),
+        known=np.array(each("known"), dtype=bool).reshape(len(labels)),
+        switch_terms=None if switch is None else from_pairs(switch, *shape[:2]),
+        isolation=None if isolation is None else from_pairs(isolation, *shape),
+        tolerances=Tolerances(**body["tolerances"]),
+        z0=float(body["z0"]),
+    )

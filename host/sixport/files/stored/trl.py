@@ -1,0 +1,112 @@
+"""A TRL calibration in a stored document, and its propagation constant as CSV.
+
+The document holds the raw standards, and is solved again when it is read.
+"""
+
+from collections.abc import Mapping
+from dataclasses import asdict
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from sixport.core.arrays import Complex, Real
+from sixport.core.flags import NetworkFlag
+from sixport.errors import InputError
+from sixport.files.atomic import PathLike
+from sixport.files.text.table import write_csv
+from sixport.network.tolerances import Tolerances
+from sixport.network.trl.calibration import TrlCalibration
+from sixport.network.trl.kit import TrlKit
+
+_NUMBERS = ("eps_eff", "cutoff_hz", "plane_m", "loss_tangent")
+
+
+def save_propagation(path: PathLike, calibration: TrlCalibration) -> None:
+    """Write what the calibration found at each frequency. ε_eff is `eps_eff_re` + j`eps_eff_im`."""
+    columns: dict[str, ArrayLike] = {
+        "frequency_hz": calibration.frequency_hz,
+        "eps_eff_re": calibration.eps_eff.real,
+        "eps_eff_im": calibration.eps_eff.imag,
+        "loss_db_per_m": calibration.loss_db_per_m,
+        "u_eps_eff_re": calibration.eps_eff_uncertainty,
+        "u_loss_db_per_m": calibration.loss_uncertainty_db_per_m,
+        "alpha_np_per_m": calibration.gamma.real,
+        "beta_rad_per_m": calibration.gamma.imag,
+        "merit": calibration.merit,
+    }
+    for number, reflect in enumerate(calibration.reflects, start=1):
+        columns |= {f"reflect{number}_re": reflect.real, f"reflect{number}_im": reflect.imag}
+    write_csv(path, columns | {"flags": NetworkFlag.words(calibration.flags)})
+
+
+def settings_body(kit: TrlKit) -> dict[str, Any]:
+    """What was stated of a kit's medium, plane and tolerances."""
+    impedance = kit.line_impedance_ohm
+    return {
+        **{name: getattr(kit, name) for name in _NUMBERS},
+        "line_impedance_ohm": None if impedance is None else to_pairs(impedance),
+        "capacitance_f_per_m": kit.capacitance_f_per_m,
+        "tolerances": asdict(kit.tolerances),
+    }
+
+
+def settings_from_body(body: Mapping[str, Any]) -> dict[str, Any]:
+    """Undo `settings_body`, by the names of a kit's fields."""
+    impedance, capacitance = body.get("line_impedance_ohm"), body.get("capacitance_f_per_m")
+    return {
+        **{name: float(body[name]) for name in _NUMBERS},
+        "line_impedance_ohm": None if impedance is None else complex(from_pairs(impedance)),
+        "capacitance_f_per_m": None if capacitance is None else float(capacitance),
+        "tolerances": Tolerances(**body["tolerances"]),
+    }
+
+
+def trl_body(calibration: TrlCalibration) -> dict[str, Any]:
+    """The calibration as real arrays and numbers. A complex value is a pair, [re, im]."""
+    kit = calibration.kit
+    return {
+        "z0": kit.z0,
+        **settings_body(kit),
+        "lengths_m": kit.lengths_m,
+        "reflect_estimates": to_pairs(kit.reflect_estimates),
+        "reflect_offsets_m": kit.reflect_offsets_m,
+        "frequency_hz": kit.frequency_hz,
+        "lines": to_pairs(kit.lines),
+        "reflects": to_pairs(kit.reflects),
+        "switch_terms": None if kit.switch_terms is None else to_pairs(kit.switch_terms),
+    }
+
+
+def trl_from_body(body: Mapping[str, Any]) -> TrlCalibration:
+    """Undo `trl_body`. A damaged body raises KeyError, TypeError or ValueError."""
+    frequency_hz, lengths_m, offsets_m = (
+        np.array(body[name], dtype=float).ravel()
+        for name in ("frequency_hz", "lengths_m", "reflect_offsets_m")
+    )
+    points, switch = len(frequency_hz), body.get("switch_terms")
+    kit = TrlKit(
+        frequency_hz=frequency_hz,
+        lines=from_pairs(body["lines"], len(lengths_m), points, 2, 2),
+        lengths_m=lengths_m,
+        reflects=from_pairs(body["reflects"], len(offsets_m), points, 2, 2),
+        reflect_estimates=from_pairs(body["reflect_estimates"], len(offsets_m)),
+        reflect_offsets_m=offsets_m,
+        switch_terms=None if switch is None else from_pairs(switch, 2, points),
+        z0=float(body["z0"]),
+        **settings_from_body(body),
+    )
+    return TrlCalibration(kit)
+
+
+def to_pairs(values: ArrayLike) -> Real:
+    """(..., 2), the real and imaginary parts."""
+    return np.stack([np.real(values), np.imag(values)], axis=-1).astype(float)
+
+
+def from_pairs(pairs: ArrayLike, *shape: int) -> Complex:
+    """Undo `to_pairs`. Any other shape raises InputError."""
+    parts = np.array(pairs, dtype=float)
+    if parts.shape != (*shape, 2):
+        raise InputError(f"an array has the shape {parts.shape}, and should have {(*shape, 2)}")
+    return parts.view(complex)[..., 0]

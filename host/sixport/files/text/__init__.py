@@ -1,0 +1,1 @@
+"""Decoding a user's file, and the tables and numbers in it."""

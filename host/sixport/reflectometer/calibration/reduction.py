@@ -1,0 +1,122 @@
+"""Calibration from three known standards and some unknown loads: six-port to four-port reduction.
+
+Any load's four readings obey one constraint, whose five constants (Engen, 1978) reduce the
+six-port to a vector reflectometer; three known standards then fix its error box. Engen's linear
+fit of the constants takes nine loads and a regular C. Here the order is turned round, so that
+three unknown loads are enough and a sampled line works too. Given the two ratios of their source
+levels, three standards fix each row of C up to a sign, in closed form. The unknown loads'
+constraints choose among those signs and levels, and least squares finishes the work.
+
+One ambiguity is left that no reading can settle: the mirror image of everything in the circle
+through the three standards, which is the real axis for an open, a short and a load.
+"""
+
+import itertools
+
+import numpy as np
+
+from sixport.core import junction
+from sixport.core.arrays import Complex, Integer, Real
+from sixport.core.statistics import DECISIVE
+from sixport.reflectometer.calibration.evidence import Evidence, Fit
+from sixport.reflectometer.calibration.refine import keep_best, race, refine, winners
+from sixport.reflectometer.reflection import both_roots
+
+_RATIOS = (0.72, 0.86, 1.0, 1.16, 1.39)  # a mismatched source spreads the levels this far
+_LEVELS = np.array([(1.0, *pair) for pair in itertools.product(_RATIOS, repeat=2)])
+_SIGNS = np.array(list(itertools.product((1, -1), repeat=4)))
+_STARTS_FOR_EACH_SIGN = 2
+_HINT_ERROR = 0.35
+# The form yᵀ·F·y = y₃² + y₄² − y₁y₂ vanishes for a load, and cᵀ·F⁻¹·c for a physical row.
+_FORM = np.array([[0, -0.5, 0, 0], [-0.5, 0, 0, 0], [0, 0, 1, 0], [0, 0, 0, 1]])
+_ROW_FORM = np.linalg.inv(_FORM)
+
+
+def solve(evidence: Evidence) -> Fit:
+    """The best fit at each frequency. With just three standards it may be the mirror image."""
+    mirrors_tie = evidence.known.sum() == 3
+    matrices = candidates(evidence, _SIGNS[:8] if mirrors_tie else _SIGNS)
+    owner = np.repeat(np.arange(len(evidence)), matrices[0].size // 16)
+    matrices, many = matrices.reshape(-1, 4, 4), evidence[owner]
+    gamma = start_loads(many, matrices)
+    misfit = _rough_misfit(matrices, gamma, many.power).sum(axis=1).reshape(-1, len(_LEVELS))
+    chosen = np.argsort(misfit, axis=1)[:, :_STARTS_FOR_EACH_SIGN]
+    chosen = (chosen + len(_LEVELS) * np.arange(len(misfit))[:, None]).ravel()
+    fits, owner = race(many[chosen], matrices[chosen], gamma[chosen], owner[chosen])
+    many = evidence[owner]
+    if not mirrors_tie:
+        return keep_best(fits, owner, fits.chi2 + _gain(fits.gamma) + off_hint(many, fits.gamma))
+
+    # A fit's own mirror image is no rival, so turn each the way that its frequency's best faces.
+    images = mirror_loads(many, fits.gamma)
+    score = fits.chi2 + np.minimum(_gain(fits.gamma), _gain(images))
+    led = fits.gamma[winners(owner, score)[owner]]
+    turn = np.abs(images - led).sum(axis=1) < np.abs(fits.gamma - led).sum(axis=1)
+    if turn.any():
+        fits[turn] = mirrored(many[turn], fits[turn])
+    return keep_best(fits, owner, score)
+
+
+def start_loads(evidence: Evidence, matrix: Real) -> Complex:
+    """(F, N): the known loads as they are defined, and the others as `matrix` reads them."""
+    gamma, unknown = evidence.gamma.copy(), ~evidence.known
+    if unknown.any():
+        power = evidence.power[:, unknown]
+        roots = junction.gamma_of(both_roots(matrix[:, None], power))
+        roots /= np.maximum(np.abs(roots), 1)  # the loads are passive
+        first, second = _rough_misfit(matrix, roots, power)
+        gamma[:, unknown] = np.where(first <= second, roots[0], roots[1])
+    return gamma
+
+
+def off_hint(evidence: Evidence, gamma: Complex) -> Real:
+    """(F,): χ² of the unknown loads against their hints."""
+    distance = np.abs(gamma - evidence.gamma)[:, ~evidence.known]
+    return np.asarray(np.nansum(distance**2, axis=1) / _HINT_ERROR**2)
+
+
+def mirror_loads(evidence: Evidence, gamma: Complex) -> Complex:
+    """(F, N): the images of `gamma` in the circle through the three standards."""
+    return junction.gamma_of(junction.basis(gamma) @ _mirror(evidence).mT)
+
+
+def mirrored(evidence: Evidence, fit: Fit) -> Fit:
+    """The mirror image of a fit."""
+    matrix = junction.matrix_of(fit.vectors) @ _mirror(evidence)
+    return refine(evidence, matrix, mirror_loads(evidence, fit.gamma), most_steps=3)
+
+
+def _circle(evidence: Evidence) -> Real:
+    """(F, 4): the row n with n·g(Γ) = 0 for the first three standards, scaled to nᵀ·F⁻¹·n = 1."""
+    circle = np.linalg.svd(junction.basis(evidence.gamma[:, evidence.known][:, :3]))[2][:, 3]
+    size = np.sum(circle @ _ROW_FORM * circle, axis=1, keepdims=True)
+    return np.asarray(circle / np.sqrt(np.maximum(size, 1e-12)))
+
+
+def _mirror(evidence: Evidence) -> Real:
+    """(F, 4, 4): takes g(Γ) to a multiple of g at Γ's image."""
+    circle = _circle(evidence)
+    return np.asarray(np.eye(4) - 2 * (circle @ _ROW_FORM)[:, :, None] * circle[:, None, :])
+
+
+def candidates(evidence: Evidence, signs: Integer = _SIGNS) -> Real:
+    """(F, signs, levels, 4, 4): rows that give the three standards' readings, and are physical."""
+    three = evidence.of_loads(np.flatnonzero(evidence.known)[:3])
+    circle = _circle(evidence)[:, None, None, :]
+    inverse = np.linalg.pinv(junction.basis(three.gamma))[:, None]
+    rows = (inverse @ (three.power[:, None] / _LEVELS[..., None])).mT
+    # Any multiple t of the circle may be added to a row. The identity, a quadratic, leaves ±t.
+    rows -= np.sum(rows @ _ROW_FORM * circle, axis=-1, keepdims=True) * circle
+    t = np.sqrt(np.abs(np.sum(rows @ _ROW_FORM * rows, axis=-1, keepdims=True)))
+    return np.asarray(rows[:, None] + signs[:, None, :, None] * (t * circle)[:, None])
+
+
+def _rough_misfit(matrix: Real, gamma: Complex, power: Real) -> Real:
+    expected = junction.basis(gamma) @ matrix.mT
+    return junction.level_misfit(expected, power, 1 / junction.noise_shape(power))
+
+
+def _gain(gamma: Complex) -> Real:
+    """(F,): a χ² that counts against a fit in which a passive load comes out with gain."""
+    over = np.maximum(np.abs(gamma) - 1.03, 0) / 0.02
+    return np.asarray(np.minimum(np.sum(over**2, axis=1), 5 * DECISIVE))

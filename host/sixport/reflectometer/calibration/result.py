@@ -1,0 +1,88 @@
+"""A solved calibration over a sweep."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+
+from sixport.core import junction
+from sixport.core.arrays import Boolean, Complex, Integer, Real
+from sixport.core.flags import Flag
+from sixport.core.junction import Junction
+from sixport.core.least_squares import blocks
+from sixport.reflectometer.detector.law import Detector
+from sixport.reflectometer.noise import Noise
+from sixport.standards.standard import Standard
+
+Method = Literal["refined", "linear", "five-standard"]
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class Calibration:
+    """What `calibrate` finds, and `load_calibration` reads back.
+
+    Attributes:
+        frequency_hz: (F,), rising.
+        matrix: (F, 4, 4), C in P = s·C·[1, |Γ|², Re Γ, Im Γ], in watts for a typical source level.
+        error: (F, 4), (c₃² + c₄² − 4c₁c₂)/(4c₂²) for each row of the closed form. It grows as
+            |q|², so it says little about a reference detector.
+        excess: (F,), the relative misfit of the standards that their noise does not explain.
+            It is part of every error bar.
+        reflections: (F, N), each standard's Γ as fitted; this is where unknown loads are found.
+        flags: (F,), `Flag` bits, which every measurement at that frequency inherits.
+        causes: a sentence for each reason why the kit cannot be solved at some frequency.
+        suspects: a sentence that names a wrong or swapped standard, if one was found.
+        standards, detector, method, z0: what it was computed from.
+        board: the serial number of the board, if a guided calibration was made at one.
+    """
+
+    frequency_hz: Real
+    matrix: Real
+    error: Real
+    excess: Real
+    reflections: Complex
+    flags: Integer
+    causes: tuple[str, ...]
+    suspects: tuple[str, ...]
+    standards: tuple[Standard, ...]
+    detector: Detector | None
+    method: Method
+    z0: float
+    board: str | None = None
+    _junction: Junction
+    _noise: Noise
+
+    def __repr__(self) -> str:
+        return (
+            f"<Calibration: {self.method}, {len(self.standards)} standards, "
+            f"{self.frequency_hz.size} frequencies, {np.count_nonzero(self.flags)} flagged>"
+        )
+
+    @property
+    def q_points(self) -> Complex:
+        """(F, 4): the Γ at which each detector reads nothing."""
+        return junction.q_points(self.matrix)
+
+    @property
+    def condition(self) -> Real:
+        """(F,): the condition number of C. A good sampled line has a large one; see noise_gain."""
+        return np.asarray(np.linalg.cond(self.matrix))
+
+    @property
+    def noise_gain(self) -> Real:
+        """(F,): rms |ΔΓ| for unit detector noise, at the worst passive load."""
+        vectors = self._junction.vectors
+        gains = (
+            junction.noise_gain(vectors[at], junction.PASSIVE_LOADS) for at in blocks(len(vectors))
+        )
+        return np.concatenate([gain.max(axis=1) for gain in gains])
+
+    @property
+    def trusted(self) -> Boolean:
+        """True where no flag is raised."""
+        return np.asarray(self.flags == 0)
+
+    @property
+    def flag_words(self) -> list[str]:
+        """Each frequency's flags in words; empty where it is trusted."""
+        return Flag.words(self.flags)

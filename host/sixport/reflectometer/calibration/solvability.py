@@ -1,0 +1,87 @@
+"""Whether a kit can be solved at each frequency, from its definitions alone, and if not why."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from sixport.core.arrays import Boolean, Complex, Real
+from sixport.core.flags import describe_spans
+from sixport.core.junction import basis
+from sixport.errors import CalibrationError
+from sixport.standards.standard import Standard
+
+_SAME = 0.01  # two standards nearer than this in Γ count as one
+_ON_A_CIRCLE = 2e-3  # smallest singular value of the rows g(Γ)/(1 + |Γ|²)
+
+
+def check_counts(is_known: Sequence[bool], method: str) -> None:
+    """Refuse a number of known and unknown loads that `method` cannot solve."""
+    known, loads = sum(is_known), len(is_known)
+    if method == "five-standard" and not known == loads == 5:
+        raise CalibrationError(
+            f"the five-standard method takes just 5 standards, all known, and these are {loads} "
+            f"with {known} known; the other methods take any number from 5 up"
+        )
+    if method == "linear" and known < 5:
+        raise CalibrationError(f"the linear method needs at least 5 known standards, not {known}")
+    if known < 3 or (known < 5 and loads < 6):
+        raise CalibrationError(
+            "a calibration needs at least 5 known standards, or 3 known ones among 6 or more "
+            f"loads; this one has {known} known and {loads - known} unknown"
+        )
+
+
+def check_kit(standards: Sequence[Standard], method: str) -> None:
+    """Refuse a set of standards that `method` can solve at no frequency, whatever they are."""
+    check_counts([standard.known for standard in standards], method)
+    hints = [load.gamma for load in standards if not load.known]
+    if len(standards) - len(hints) == 3 and not any(np.isfinite(hint).any() for hint in hints):
+        raise CalibrationError(
+            "three standards cannot tell Γ from its mirror image; give a rough hint for one "
+            "unknown load, such as a cable's approximate delay"
+        )
+
+
+def unsolvable(
+    frequency_hz: Real, gamma: Complex, names: Sequence[str], method: str
+) -> tuple[Boolean, list[str]]:
+    """Where the known standards `gamma` (F, K) cannot be solved, and a sentence for each cause."""
+    count = len(names)
+    close = np.triu(np.abs(gamma[:, :, None] - gamma[:, None, :]) < _SAME, 1)
+    too_few = count - close.any(axis=1).sum(axis=1) < (5 if count >= 5 else 3)
+    first_pair = close.reshape(len(gamma), -1).argmax(axis=1)
+    causes = []
+    for pair in np.unique(first_pair[too_few]):
+        a, b = divmod(int(pair), count)
+        where = describe_spans(frequency_hz, too_few & (first_pair == pair))
+        causes.append(
+            f"standards {names[a]!r} and {names[b]!r} coincide at {where}; "
+            "add one of another length"
+        )
+    failed = too_few
+    for group, words, remedy in _circle_tests(names, method):
+        circular = _on_one_circle(gamma[:, group]) & ~failed
+        if circular.any():
+            where = describe_spans(frequency_hz, circular)
+            causes.append(f"{words} lie on one circle at {where}; {remedy}")
+        failed = failed | circular
+    return failed, causes
+
+
+def _circle_tests(names: Sequence[str], method: str) -> list[tuple[list[int], str, str]]:
+    every = list(range(len(names)))
+    if len(names) < 5:
+        return []
+    tests = [(every, "all the standards", "add one off it, such as a match or a padded short")]
+    if method == "five-standard":
+        for left_out in every:
+            four = [k for k in every if k != left_out]
+            words = "standards " + ", ".join(repr(names[k]) for k in four)
+            tests.append((four, words, "the five-standard method fails there, so use another"))
+    return tests
+
+
+def _on_one_circle(gamma: Complex) -> Boolean:
+    g = basis(gamma)
+    g /= g[..., :1] + g[..., 1:2]
+    return np.asarray(np.linalg.eigvalsh(g.mT @ g)[:, 0] < _ON_A_CIRCLE**2)

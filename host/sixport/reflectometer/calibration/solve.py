@@ -1,0 +1,108 @@
+"""The best fit at each frequency: closed-form starts, refined and compared."""
+
+import itertools
+
+import numpy as np
+
+from sixport.core import junction
+from sixport.core.arrays import Boolean, Real
+from sixport.core.least_squares import blocks
+from sixport.core.statistics import chi2_quantile
+from sixport.reflectometer.calibration import closed_form, reduction
+from sixport.reflectometer.calibration.evidence import Evidence, Fit
+from sixport.reflectometer.calibration.refine import POOR_START, keep_best, race, refine
+
+# Exchanging c₁ and c₂ takes a q-point to 1/q*, which no lossless standard can tell from q.
+_FLIPS = np.array(list(itertools.product((False, True), repeat=4)))[:, :, None]
+_OTHER_STARTS = 12
+_ALIKE = 0.12
+_LOOSE = 0.008  # relative uncertainty of a detector's vector, past which χ² may have a second dip
+
+
+def solve(evidence: Evidence, *, thorough: bool = True) -> Fit:
+    """The calibration at each frequency by itself. If not `thorough`, no rival is looked for."""
+    if evidence.known.sum() < 5:
+        return Fit.joined([reduction.solve(evidence[at]) for at in blocks(len(evidence), 16)])
+    return Fit.joined([_solve_known(evidence[at], thorough) for at in blocks(len(evidence), 256)])
+
+
+def _solve_known(evidence: Evidence, thorough: bool) -> Fit:
+    known = evidence.of_loads(evidence.known)
+    matrices = closed_form.candidate_matrices(known.gamma, known.power)
+    misfit = closed_form.misfit(matrices, known.gamma, known.power, known.variance)
+    each, first = np.arange(len(evidence)), misfit.argmin(axis=1)
+    start = matrices[each, first]
+    fit = refine(evidence, start, reduction.start_loads(evidence, start), most_steps=30)
+    scaled_start = fit.closed_form.copy()
+
+    doubtful = _may_have_a_rival(known, fit, misfit)
+    if thorough and doubtful.any():
+        found = junction.matrix_of(fit.vectors[doubtful])[:, None]
+        flipped = np.where(_FLIPS, found[..., [1, 0, 2, 3]], found)
+        starts = [matrices[doubtful], flipped, _other_starts(known[doubtful])]
+        fit[doubtful] = _best_of(evidence[doubtful], np.hstack(starts))
+        fit.covariance[doubtful] += _flattening(evidence[doubtful], fit[doubtful])
+        fit.closed_form[:] = scaled_start  # the closed form's own answer, whichever start won
+    return fit
+
+
+def _other_starts(known: Evidence) -> Real:
+    """(F, K, 4, 4): starts from the three standards that lie furthest apart.
+
+    They serve where two standards nearly coincide, and leave the closed form a third null vector.
+    """
+    triples = np.array(list(itertools.combinations(range(min(len(known.known), 12)), 3)))
+    corners = known.gamma[:, triples]
+    best = triples[np.abs(corners - np.roll(corners, 1, axis=2)).prod(axis=2).argmax(axis=1)]
+    each = np.arange(len(known))[:, None]
+    at = (each, best)
+    three = Evidence(
+        known.power[at], known.variance[at], known.gamma[at], known.uncertainty[at], known.known[:3]
+    )
+    matrices = reduction.candidates(three).reshape(len(known), -1, 4, 4)
+    misfit = closed_form.misfit(
+        matrices, known.gamma, known.power, junction.noise_shape(known.power)
+    )
+    return np.asarray(matrices[each, misfit.argsort(axis=1)[:, :_OTHER_STARTS]])
+
+
+def _flattening(evidence: Evidence, fit: Fit) -> Real:
+    """(F, 12, 12): the covariance to add where χ² flattens out along the loosest direction."""
+    size = np.repeat(junction.length(fit.vectors)[..., 0], 3, axis=1)
+    scale = size[:, :, None] * size[:, None]
+    variances, axes = np.linalg.eigh(fit.covariance / scale)
+    reach = np.minimum(3 * np.sqrt(np.abs(variances[:, -1:])), 0.2)
+    step = (reach * axes[..., -1] * size).reshape(-1, 4, 3)
+    more = np.zeros_like(scale)
+    for moved in (fit.vectors + step, fit.vectors - step):
+        there = refine(evidence, junction.matrix_of(moved), fit.gamma, most_steps=0).covariance
+        gains, axes = np.linalg.eigh((there - fit.covariance) / scale)
+        more += axes * np.clip(gains, 0, 8 * variances[:, -1:])[:, None] @ axes.mT / 2
+    return more * scale
+
+
+def _may_have_a_rival(known: Evidence, fit: Fit, misfit: Real) -> Boolean:
+    """Where the fit is poor or loose, the quadratic's other root fits too, or the kit is bare."""
+    other_root = misfit[np.arange(len(known)), misfit[:, :8].argmin(axis=1) ^ 1]
+    variances = np.einsum("fii->fi", fit.covariance).reshape(-1, 4, 3).sum(axis=2)
+    size = junction.length(fit.vectors)[..., 0]
+    looseness = np.max(np.sqrt(np.abs(variances)) / size, axis=1)
+    # With none to spare, a rival is near if every 1/q* is near q, or two standards are alike.
+    off_the_rim = np.max(np.abs(fit.vectors[..., 0]) / size, axis=1)  # about |ln |q||
+    gaps = np.abs(known.gamma[:, :, None] - known.gamma[:, None]) + np.eye(len(known.known))
+    bare = (np.minimum(off_the_rim, gaps.min(axis=(1, 2))) < _ALIKE) & (len(known.known) == 5)
+    # Two standards to spare make a second dip rare, and a poor one.
+    sigmas, lead = (3.5, POOR_START) if len(known.known) < 7 else (4.5, POOR_START / 10)
+    return np.asarray(
+        (fit.chi2 > chi2_quantile(known.dof, sigmas))
+        | (looseness > _LOOSE + 3 * known.uncertainty.max(axis=1))
+        | bare
+        | (other_root < lead * (misfit.min(axis=1) + known.dof))
+    )
+
+
+def _best_of(evidence: Evidence, starts: Real) -> Fit:
+    owner = np.repeat(np.arange(len(evidence)), starts.shape[1])
+    starts, repeated = starts.reshape(-1, 4, 4), evidence[owner]
+    fits, owner = race(repeated, starts, reduction.start_loads(repeated, starts), owner)
+    return keep_best(fits, owner, fits.chi2)

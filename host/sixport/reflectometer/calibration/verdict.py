@@ -1,0 +1,46 @@
+"""Flags for a fitted calibration: where the junction is blind, and where the kit is too weak."""
+
+import numpy as np
+
+from sixport.core import junction
+from sixport.core.arrays import Integer
+from sixport.core.flags import Flag
+from sixport.core.junction import TYPICAL_LOADS
+from sixport.core.least_squares import blocks
+from sixport.reflectometer.calibration.closed_form import balance
+from sixport.reflectometer.calibration.evidence import Evidence, Fit
+
+# A good junction has a noise gain of 2 to 5 for typical loads.
+BLIND_GAIN = 40.0
+# Past this uncertainty in Γ, first-order error bars no longer describe the error.
+HOPELESS = 0.1
+# A good kit adds about as much error as one reading does.
+_WEAK_KIT_GAIN = 50.0
+
+
+def judge(evidence: Evidence, fit: Fit) -> Integer:
+    """(F,): the flags that the fit itself deserves."""
+    return np.concatenate([_judge(evidence[at], fit[at]) for at in blocks(len(evidence))])
+
+
+def _judge(evidence: Evidence, fit: Fit) -> Integer:
+    slopes = junction.sensitivity(fit.vectors, TYPICAL_LOADS)
+    shape = junction.noise_shape(junction.response(fit.vectors, TYPICAL_LOADS))
+    gain = np.median(np.sqrt(np.sum(slopes**2 * shape[:, :, None], axis=(2, 3))), axis=1)
+    by_vector = junction.response_by_vector(fit.vectors, TYPICAL_LOADS)
+    moves = (slopes[..., None] * by_vector[:, :, None]).reshape(len(slopes), -1, 12)
+    variances = (moves @ fit.covariance * moves).reshape(len(slopes), -1, 24).sum(axis=2)
+    from_kit = np.median(np.sqrt(np.abs(variances)), axis=1)
+    relative = np.sqrt(np.mean(evidence.variance / junction.noise_shape(evidence.power), (1, 2)))
+    from_one = np.hypot(gain * relative, evidence.uncertainty.max(axis=1))
+
+    # Where all the detectors see alike, the fit is arbitrary, so ask the readings themselves.
+    balanced = balance(evidence.power)[0]
+    strengths = np.linalg.eigvalsh(balanced.mT @ balanced)
+    blind = (gain > BLIND_GAIN) | (strengths[:, 1] < 1e-6 * strengths[:, 3])
+    weak = ~blind & ~(from_kit < np.minimum(HOPELESS / 2, _WEAK_KIT_GAIN * from_one))
+    return (
+        Flag.BLIND_FREQUENCY.where(blind)
+        | Flag.WEAK_KIT.where(weak)
+        | Flag.MIRROR_AMBIGUITY.where(fit.ambiguous & ~blind)
+    )

@@ -1,0 +1,108 @@
+"""`measure`: from readings and a calibration to Γ, its covariance and its flags."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from sixport.core import junction
+from sixport.core.arguments import expect
+from sixport.core.arrays import Boolean, Complex, Integer, Real
+from sixport.core.flags import Flag
+from sixport.core.least_squares import blocks
+from sixport.core.readings import Readings
+from sixport.core.statistics import DECISIVE, pooled_excess
+from sixport.reflectometer.calibration.interpolation import calibration_at, check_covers
+from sixport.reflectometer.calibration.result import Calibration
+from sixport.reflectometer.calibration.verdict import HOPELESS
+from sixport.reflectometer.measurement.estimate import estimate, outer
+from sixport.reflectometer.measurement.result import Measurement
+from sixport.reflectometer.noise import weigh
+from sixport.reflectometer.reflection import closed_form_reflection
+from sixport.reflectometer.samples import gather
+
+_SLIGHT_MISFIT = 0.003  # a misfit worth less than this in Γ only widens the error bar
+_PLAIN_GAIN = 1.1  # more than drift makes of a short
+
+
+def measure(calibration: Calibration, readings: Readings, *, active: bool = False) -> Measurement:
+    """Γ at each distinct frequency of `readings`, by the calibration's own method.
+
+    Frequencies between the calibrated ones are interpolated, and those outside are refused.
+    Where Γ and its mirror image 1/Γ* fit alike, the passive one is taken; `active` says that the
+    load may have gain, and has such points flagged instead. So does plain gain at any frequency.
+    """
+    expect(calibration, Calibration, "load_calibration")
+    expect(readings, Readings, "load_readings")
+    samples = gather(readings, calibration.detector)
+    frequency_hz = samples.frequency_hz
+    check_covers(calibration, frequency_hz)
+    excess = np.interp(frequency_hz, calibration.frequency_hz, calibration.excess)
+    variance, flags = weigh(samples, calibration._noise, excess[:, None])
+    parts = [
+        _solve(calibration, frequency_hz[at], samples.power[at], variance[at], flags[at], active)
+        for at in blocks(frequency_hz.size, 2048)
+    ]
+    gamma, covariance, chi2, flags, centres, radii = map(np.concatenate, zip(*parts, strict=True))
+    result = Measurement(frequency_hz, gamma, covariance, flags, calibration.z0, (centres, radii))
+    result = _allow_for_misfit(result, chi2)
+    has_gain = result.trusted & (np.abs(gamma) - 5 * result.uncertainty > _PLAIN_GAIN)
+    return measure(calibration, readings, active=True) if has_gain.any() and not active else result
+
+
+def _solve(
+    calibration: Calibration,
+    frequency_hz: Real,
+    power: Real,
+    variance: Real,
+    flags: Integer,
+    active: bool,
+) -> tuple[Complex, Real, Real, Integer, Complex, Real]:
+    local = calibration_at(calibration, frequency_hz)
+    flags = flags | local.flags
+    matrix = junction.matrix_of(local.junction.vectors)
+    silent = Flag.NO_SIGNAL.raised(flags)
+    power = np.where(silent[:, None], matrix[..., 0], power)  # harmless numbers, dropped below
+    variance = np.where(silent[:, None], junction.noise_shape(power), variance)
+    best, ambiguous = estimate(local.junction, power, variance, active)
+    gamma, covariance = best.gamma, best.covariance
+    if calibration.method != "refined":
+        # An efficient estimate is uncorrelated with its gap to another, so the variances add.
+        gamma = closed_form_reflection(local.matrix, power)
+        covariance = covariance + outer(np.nan_to_num(gamma - best.gamma, nan=1e3, posinf=1e3))
+
+    vague = ~(np.einsum("fii->f", covariance) < (HOPELESS * (1 + np.abs(gamma) ** 2) / 2) ** 2)
+    flags |= Flag.MIRROR_AMBIGUITY.where(ambiguous & ~silent & ~Flag.BLIND_FREQUENCY.raised(flags))
+    flags |= np.where(vague & (flags == 0), _why_vague(power, variance), 0)
+    centres, radii = _circles(matrix, power / best.level[:, None])
+    gamma[silent], covariance[silent], radii[silent] = complex(np.nan, np.nan), np.nan, np.nan
+    return gamma, covariance, best.chi2, flags, centres, radii
+
+
+def _why_vague(power: Real, variance: Real) -> Integer:
+    """An answer too uncertain to use comes from a weak signal or else from the junction."""
+    noisy = np.mean(variance / junction.noise_shape(power), axis=1) > 0.03**2
+    return np.where(noisy, int(Flag.NO_SIGNAL), int(Flag.BLIND_FREQUENCY))
+
+
+def _circles(matrix: Real, power: Real) -> tuple[Complex, Real]:
+    """|Γ − q|² = P/c₂ for the three detectors with the nearest q-points, at unit level."""
+    centres = junction.q_points(matrix)
+    radii = np.sqrt(np.maximum(power, 0) / (matrix[..., 1] + junction.TINY))
+    nearest = np.sort(np.argsort(np.abs(centres), axis=1)[:, :3], axis=1)
+    return np.take_along_axis(centres, nearest, 1), np.take_along_axis(radii, nearest, 1)
+
+
+def _allow_for_misfit(result: Measurement, chi2: Real) -> Measurement:
+    """Four readings fix three unknowns, and what is left over tests the calibration."""
+    sound = result.trusted
+    pooled = pooled_excess(chi2[sound], 1)
+    widening = np.where(chi2 > 9 * pooled, chi2, pooled)
+    misfit: Boolean = (chi2 > DECISIVE) & (result.uncertainty * np.sqrt(chi2) > _SLIGHT_MISFIT)
+    # A fault that shows at most frequencies is there at the others too, where it happens to hide.
+    if misfit[sound].sum() > sound.sum() / 2:
+        misfit = misfit | sound
+    return replace(
+        result,
+        covariance=result.covariance * widening[:, None, None],
+        flags=result.flags | Flag.DOES_NOT_FIT_CALIBRATION.where(misfit),
+    )

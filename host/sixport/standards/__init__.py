@@ -1,0 +1,1 @@
+"""Calibration standards, the kits that hold them, and a kit's strength."""
