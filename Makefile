@@ -3,13 +3,17 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(abspath $(VENV))/bin
 
-.PHONY: demo test lint benchmarks hardware
+.PHONY: demo test test-slow lint benchmarks hardware
 
 demo: $(VENV)/.user
 	$(BIN)/sixport demo
 
 test: $(VENV)/.dev
-	$(BIN)/python -m pytest -n auto
+	$(BIN)/python -m pytest -n auto -m "not slow"
+
+# The long searches and Monte Carlo runs.
+test-slow: $(VENV)/.dev
+	$(BIN)/python -m pytest -n auto -m slow
 
 lint: $(VENV)/.dev .typings/.installed
 	$(BIN)/ruff check .
