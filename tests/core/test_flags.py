@@ -1,7 +1,10 @@
 import numpy as np
+import pytest
 
 from sixport import Flag
-from sixport.core.flags import describe_spans, summarise
+from sixport.core.flags import NetworkFlag, describe_spans, explain, summarise
+from sixport.materials import flags as material
+from sixport.network import flags as network
 from sixport.reflectometer.flags import ADVICE
 
 
@@ -22,3 +25,19 @@ def test_a_summary_says_how_often_and_where():
 
 def test_a_long_list_of_spans_is_cut_short():
     assert describe_spans(np.arange(1, 11) * 1e6, np.arange(10) % 2 == 0).endswith("and 2 more")
+
+
+@pytest.mark.parametrize(
+    ("advice", "cause"),
+    [
+        (ADVICE, NetworkFlag.SIGN_AMBIGUITY),
+        (network.ADVICE, Flag.SATURATION),
+        (material.ADVICE, Flag.SATURATION),
+        (material.ADVICE, NetworkFlag.WEAK_KIT),
+    ],
+)
+def test_a_summary_names_a_cause_from_another_kind_of_result(advice, cause):
+    flags = type(next(iter(advice))).adopt(cause.where([False, True]), type(cause))
+    *_, line = summarise(np.array([1e9, 2e9]), flags, advice)
+    assert line.startswith(f"{cause.text} at 1 of 2 points (2 GHz): ")
+    assert explain(flags[1], advice)[-1][0] == cause.text

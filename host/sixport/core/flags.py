@@ -5,7 +5,7 @@ the causes that it has no name for ride in higher bits, and still come out in it
 """
 
 import enum
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from typing import Self, TypeVar
 
 import numpy as np
@@ -123,14 +123,34 @@ def describe_spans(frequency_hz: Real, chosen: Boolean, most: int = 3) -> str:
     return ", ".join(spans) + (f" and {len(runs) - most} more" if len(runs) > most else "")
 
 
+def explain(flags: int, advice: Mapping[AnyFlag, str]) -> list[tuple[str, str]]:
+    """The words and the remedy of each cause in one point's `flags`, carried causes included."""
+    return [(words, remedy) for bit, words, remedy in _causes(advice) if flags & bit]
+
+
 def summarise(frequency_hz: Real, flags: Integer, advice: Mapping[AnyFlag, str]) -> list[str]:
-    """One line for each flag that is raised: how often, where, and what to do about it."""
+    """One line for each cause that is raised: how often, where, and what to do about it.
+
+    Args:
+        frequency_hz: (F,).
+        flags: (F,), of the kind that `advice` is for.
+        advice: the remedy for each flag. Causes that were carried from another kind of result
+            are named too, after the flag that marks a doubtful input.
+    """
     lines = []
-    for flag, remedy in advice.items():
-        raised = flag.raised(flags)
+    for bit, words, remedy in _causes(advice):
+        raised = np.asarray(flags, dtype=np.int64) & bit != 0
         if raised.any():
             spans = describe_spans(frequency_hz, raised)
-            lines.append(
-                f"{flag.text} at {raised.sum()} of {raised.size} points ({spans}): {remedy}"
-            )
+            lines.append(f"{words} at {raised.sum()} of {raised.size} points ({spans}): {remedy}")
     return lines
+
+
+def _causes(advice: Mapping[AnyFlag, str]) -> Iterator[tuple[int, str, str]]:
+    for flag, remedy in advice.items():
+        yield int(flag), flag.text, remedy
+        if flag.name in _INHERITED:
+            for name, bit in _CARRIED.items():
+                origin = "one-port measurement" if name in Flag.__members__ else "calibration"
+                remedy = f"the {origin} that this came from was flagged; put that right first"
+                yield bit, name.lower().replace("_", " "), remedy
