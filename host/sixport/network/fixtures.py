@@ -12,6 +12,7 @@ from sixport.core.carrying import carried
 from sixport.core.flags import NetworkFlag, describe_spans
 from sixport.core.intake import as_sparameters
 from sixport.core.propagation import Draws, Errors, by_cause
+from sixport.core.roots import nearest_root
 from sixport.core.sparameters import SParameters
 from sixport.errors import InputError, SixportWarning
 from sixport.network.classic.calibration import ClassicCalibration
@@ -117,7 +118,7 @@ def find_fixture(
 
     def between(inner: Complex, outer: Complex) -> Complex:
         s11, s12, s21, s22 = entries(_removed(outer, inner))
-        through = sign * root * np.sqrt(s12 * s21 / root**2)
+        through = nearest_root(s12 * s21, sign * root)
         return two_port(s11, through, through, s22).reshape(-1, len(root), 4)
 
     shares = [

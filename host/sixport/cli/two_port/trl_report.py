@@ -10,10 +10,10 @@ from sixport.core.arrays import Integer, Real
 from sixport.core.units import format_quantity
 from sixport.files.stored.trl import save_propagation
 from sixport.network.trl.calibration import TrlCalibration
-from sixport.network.trl.kit import TrlKit
+from sixport.network.trl.kit import TrlStandards
 
 
-def describe_reference(kit: TrlKit) -> list[str]:
+def describe_reference(kit: TrlStandards) -> list[str]:
     """Where the reference plane is, and what the reference impedance is."""
     thru = format_quantity(kit.lengths_m[0], "m")
     middle = f"the middle of the {thru} thru" if kit.lengths_m[0] else "where the ports meet"

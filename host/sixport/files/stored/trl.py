@@ -17,7 +17,7 @@ from sixport.files.atomic import PathLike
 from sixport.files.text.table import write_csv
 from sixport.network.tolerances import Tolerances
 from sixport.network.trl.calibration import TrlCalibration
-from sixport.network.trl.kit import TrlKit
+from sixport.network.trl.kit import TrlStandards
 
 _NUMBERS = ("eps_eff", "cutoff_hz", "plane_m", "loss_tangent")
 
@@ -40,7 +40,7 @@ def save_propagation(path: PathLike, calibration: TrlCalibration) -> None:
     write_csv(path, columns | {"flags": NetworkFlag.words(calibration.flags)})
 
 
-def settings_body(kit: TrlKit) -> dict[str, Any]:
+def settings_body(kit: TrlStandards) -> dict[str, Any]:
     """What was stated of a kit's medium, plane and tolerances."""
     impedance = kit.line_impedance_ohm
     return {
@@ -85,7 +85,7 @@ def trl_from_body(body: Mapping[str, Any]) -> TrlCalibration:
         for name in ("frequency_hz", "lengths_m", "reflect_offsets_m")
     )
     points, switch = len(frequency_hz), body.get("switch_terms")
-    kit = TrlKit(
+    kit = TrlStandards(
         frequency_hz=frequency_hz,
         lines=from_pairs(body["lines"], len(lengths_m), points, 2, 2),
         lengths_m=lengths_m,

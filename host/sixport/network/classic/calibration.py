@@ -13,9 +13,9 @@ from sixport.core.sparameters import SParameters
 from sixport.errors import CalibrationError, InputError
 from sixport.network.budget import Budget
 from sixport.network.classic.methods import METHODS
-from sixport.network.classic.solution import Solution, solve_standards
+from sixport.network.classic.solution import ClassicSolution, solve_standards
 from sixport.network.classic.standards import Standards
-from sixport.network.classic.uncertainty import Experiment
+from sixport.network.classic.uncertainty import ClassicExperiment
 from sixport.network.sweeps import device_within
 
 
@@ -24,7 +24,7 @@ class ClassicCalibration:
     """What `calibrate_classic` returns. It keeps its `standards`, and is saved as those."""
 
     standards: Standards
-    _solution: Solution = field(init=False, repr=False)
+    _solution: ClassicSolution = field(init=False, repr=False)
 
     def __post_init__(self) -> None:
         try:
@@ -120,15 +120,15 @@ class ClassicCalibration:
         return raw
 
 
-def experiment_on(calibration: ClassicCalibration, frequency_hz: Real) -> Experiment:
+def experiment_on(calibration: ClassicCalibration, frequency_hz: Real) -> ClassicExperiment:
     """A calibration at any frequencies. Its standards are interpolated, if that is safe."""
     standards, solution = calibration.standards, calibration._solution
     if np.array_equal(frequency_hz, standards.frequency_hz):
-        return Experiment(standards, solution)
+        return ClassicExperiment(standards, solution)
     # What the whole sweep found is the best estimate of an unknown standard, and its doubts stay.
     given, found = standards.definitions, solution.definitions
     better = np.isfinite(found) & (found != 0) & (given != 0)
     moved = replace(standards, definitions=np.where(better, found, given)).on(frequency_hz)
     there = ClassicCalibration(moved)._solution
     flags = there.flags | flags_on(standards.frequency_hz, solution.flags, frequency_hz)
-    return Experiment(moved, replace(there, flags=flags))
+    return ClassicExperiment(moved, replace(there, flags=flags))

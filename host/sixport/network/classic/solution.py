@@ -18,7 +18,7 @@ _EXPOSURE = np.sqrt(8)  # how much a connection's error moves a short's Γ
 
 
 @dataclass(frozen=True, eq=False)
-class Solution:
+class ClassicSolution:
     """The terms, and what was learnt of the standards on the way."""
 
     terms: Terms
@@ -31,7 +31,7 @@ class Solution:
     doubts: tuple[str, ...]
 
 
-def solve_standards(standards: Standards) -> Solution:
+def solve_standards(standards: Standards) -> ClassicSolution:
     """Check the standards, find the unknown ones, solve for the terms, and judge the result."""
     methods.check_counts(standards)
     verdict.check_paths(standards)
@@ -54,7 +54,7 @@ def solve_standards(standards: Standards) -> Solution:
     return replace(solution, flags=flags, doubts=(*solution.doubts, doubt))
 
 
-def _solve(standards: Standards) -> Solution:
+def _solve(standards: Standards) -> ClassicSolution:
     method, solvable = methods.METHODS[standards.method], verdict.sound_readings(standards)
     raw, s = readings(standards, standards.raw), standards.definitions.copy()
     solvable &= np.isfinite(raw).all(axis=(0, 2, 3))
@@ -87,7 +87,7 @@ def _solve(standards: Standards) -> Solution:
         | NetworkFlag.SIGN_AMBIGUITY.where(unsure)
         | NetworkFlag.STANDARDS_DISAGREE.where(widespread(wrong, solvable & ~weak))
     )
-    return Solution(terms, s, solvable, merit, scatter, expected, flags, doubts)
+    return ClassicSolution(terms, s, solvable, merit, scatter, expected, flags, doubts)
 
 
 def readings(standards: Standards, raw: Complex) -> Complex:

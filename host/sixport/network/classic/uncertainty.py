@@ -8,7 +8,7 @@ import numpy as np
 from sixport.core.arrays import Boolean, Complex, Real
 from sixport.core.propagation import Draws, Errors
 from sixport.network.classic.methods import used_entries
-from sixport.network.classic.solution import Solution, readings, solve_runs
+from sixport.network.classic.solution import ClassicSolution, readings, solve_runs
 from sixport.network.classic.standards import Standards
 from sixport.network.classic.terms import Terms
 from sixport.network.repeatability import connection_slopes
@@ -18,14 +18,14 @@ _ROUNDING = 1e-9
 
 
 @dataclass(frozen=True, eq=False)
-class Experiment:
+class ClassicExperiment:
     """A solved kit, ready to be measured again with errors.
 
     Most causes are a stack of patterns, (E, K, n, n): the entries that each of their errors moves.
     """
 
     standards: Standards
-    solution: Solution
+    solution: ClassicSolution
 
     @cached_property
     def causes(self) -> dict[str, Errors]:

@@ -10,6 +10,7 @@ import numpy as np
 from sixport.core.arrays import Boolean, Complex, Real
 from sixport.core.flags import NetworkFlag
 from sixport.core.least_squares import covariance_of
+from sixport.core.roots import nearest_root
 from sixport.core.sparameters import SParameters
 from sixport.core.statistics import chi2_quantile, pooled_excess
 from sixport.errors import InputError
@@ -137,4 +138,4 @@ def _root(
 
     phase = (np.interp(frequency_hz, hz, np.cumsum(steps)) - 4 * np.pi * frequency_hz * delay_s) / 2
     either = frequency_hz >= np.append(hz[lost], np.inf)[0]
-    return np.where((root * np.exp(-1j * phase)).real < 0, -root, root), either
+    return nearest_root(product, np.exp(1j * phase)), either

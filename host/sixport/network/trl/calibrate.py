@@ -12,7 +12,7 @@ from sixport.core.units import format_quantity
 from sixport.errors import InputError
 from sixport.network.tolerances import Tolerances
 from sixport.network.trl.calibration import TrlCalibration
-from sixport.network.trl.kit import Line, Reflect, TrlKit
+from sixport.network.trl.kit import Line, Reflect, TrlStandards
 
 Plane = Literal["middle", "ends"] | float
 
@@ -53,7 +53,7 @@ def calibrate_trl(
         raise InputError("give the reflect as Reflect(reading, estimate)")
     frequency_hz = sweep_of(lines[0].reading, "the thru", 2)[0]
     names = [f"the {format_quantity(line.length_m, 'm')} line" for line in lines]
-    kit = TrlKit(
+    kit = TrlStandards(
         frequency_hz=frequency_hz,
         lines=np.array(
             [
@@ -81,7 +81,7 @@ def calibrate_trl(
 def check_settings(frequency_hz: Real, *, plane: Plane, **settings: Any) -> None:
     """Refuse what `calibrate_trl` would, before any standard has been read."""
     blank = np.zeros((2, len(frequency_hz), 2, 2), dtype=complex)
-    TrlKit(
+    TrlStandards(
         frequency_hz=frequency_hz,
         lines=blank,
         lengths_m=np.arange(2.0),

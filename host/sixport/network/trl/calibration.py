@@ -15,10 +15,10 @@ from sixport.errors import CalibrationError
 from sixport.network.budget import Budget
 from sixport.network.error_terms import ErrorTerms
 from sixport.network.sweeps import device_within
-from sixport.network.trl.kit import TrlKit
+from sixport.network.trl.kit import TrlStandards
 from sixport.network.trl.scatter import Scatter, estimate_scatter
-from sixport.network.trl.solver import WEAK_MERIT, Solution, at_reference, solve, solve_nearby
-from sixport.network.trl.uncertainty import Experiment
+from sixport.network.trl.solver import WEAK_MERIT, TrlSolution, at_reference, solve, solve_nearby
+from sixport.network.trl.uncertainty import TrlExperiment
 from sixport.network.trl.verdict import name_doubts
 
 _DB_PER_NEPER = 20 / np.log(10)
@@ -28,8 +28,8 @@ _DB_PER_NEPER = 20 / np.log(10)
 class TrlCalibration:
     """What `calibrate_trl` returns. It keeps its `kit`, and is saved as that."""
 
-    kit: TrlKit
-    _solution: Solution = field(init=False, repr=False)
+    kit: TrlStandards
+    _solution: TrlSolution = field(init=False, repr=False)
 
     def __post_init__(self) -> None:
         solution = solve(self.kit)
@@ -149,7 +149,7 @@ class TrlCalibration:
 
     @cached_property
     def _gamma_covariance(self) -> Real:
-        thru = Experiment(self.kit, self._solution, self.scatter, self.kit.lines[0])
+        thru = TrlExperiment(self.kit, self._solution, self.scatter, self.kit.lines[0])
         causes = by_cause(thru.result, thru.causes, len(self.gamma)).values()
         return sum((cause[:, 8:, 8:] for cause in causes), np.zeros((len(self.gamma), 2, 2)))
 
@@ -161,7 +161,7 @@ class TrlCalibration:
         )
 
 
-def experiment_on(calibration: TrlCalibration, raw: SParameters) -> Experiment:
+def experiment_on(calibration: TrlCalibration, raw: SParameters) -> TrlExperiment:
     """A calibration at a device's frequencies. New ones are solved among the kit's own."""
     kit, solution = calibration.kit, calibration._solution
     known_hz, wanted_hz = kit.frequency_hz, raw.frequency_hz
@@ -173,7 +173,7 @@ def experiment_on(calibration: TrlCalibration, raw: SParameters) -> Experiment:
     points = nearest(kit.frequency_hz, wanted_hz)
     solution = replace(solution.at(points), flags=solution.flags[points] | flags)
     sizes = (np.interp(wanted_hz, known_hz, size) for size in vars(calibration.scatter).values())
-    return Experiment(kit.at(points), solution, Scatter(*sizes), raw.s)
+    return TrlExperiment(kit.at(points), solution, Scatter(*sizes), raw.s)
 
 
 def terms_nearby(calibration: TrlCalibration, lines: Complex, reflects: Complex) -> ErrorTerms:

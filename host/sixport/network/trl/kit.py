@@ -42,7 +42,7 @@ class Reflect:
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
-class TrlKit:
+class TrlStandards:
     """All the input of a calibration, on one sweep. `calibrate_trl` explains the settings.
 
     Attributes:

@@ -13,6 +13,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from sixport.core.arrays import Boolean, Complex, Real
+from sixport.core.roots import nearest_root
 from sixport.network.error_terms import ErrorBox, ErrorTerms, entries
 
 
@@ -26,8 +27,7 @@ class _Quadratic:
 
     def root_spacing(self, near: Complex) -> Complex:
         """√(h² + b·c), with the sign that puts it closer to `near`."""
-        spacing = np.sqrt(self.h**2 + self.b * self.c)
-        return np.where((spacing * near.conj()).real < 0, -spacing, spacing)
+        return nearest_root(self.h**2 + self.b * self.c, near)
 
     def box(self, spacing: Complex) -> ErrorBox:
         """The box whose directivity is (h + spacing)/c, scaled to a tracking of one."""

@@ -10,7 +10,7 @@ import numpy as np
 
 from sixport.core.arrays import SPEED_OF_LIGHT, Boolean, Complex, Real
 from sixport.network.trends import FEWEST_POINTS, follow_phase, running_median, widespread, wrap
-from sixport.network.trl.kit import TrlKit
+from sixport.network.trl.kit import TrlStandards
 
 _ESTIMATE_TOLERANCE = 0.22  # of β: an estimate of ε_eff may be 30% off either way
 _EMPTY_GUIDE_TOLERANCE = 0.01  # air is known, so only the guide's size and length are in doubt
@@ -39,7 +39,7 @@ def fit_gamma(transmission: Complex, extra_m: Real, beta: Real) -> tuple[Complex
     return 1j * beta - slope, centred - slope[..., None, :] * lever
 
 
-def find_branch(transmission: Complex, kit: TrlKit, usable: Boolean) -> tuple[Real, Boolean]:
+def find_branch(transmission: Complex, kit: TrlStandards, usable: Boolean) -> tuple[Real, Boolean]:
     """β (F,), close enough to count every line's turns, and where that count is in doubt.
 
     Pairs of lines sharpen the kit's rough estimate in turn, from the closest in length. A pair so
@@ -69,7 +69,9 @@ def find_branch(transmission: Complex, kit: TrlKit, usable: Boolean) -> tuple[Re
     return beta, doubtful
 
 
-def find_direction(transmission: Complex, kit: TrlKit, known: Boolean) -> tuple[Boolean, Boolean]:
+def find_direction(
+    transmission: Complex, kit: TrlStandards, known: Boolean
+) -> tuple[Boolean, Boolean]:
     """Where the waves must be running backwards, and where either direction fits; both (F,).
 
     This serves the points that are not `known`: their ports are too badly matched to tell.
@@ -84,13 +86,13 @@ def find_direction(transmission: Complex, kit: TrlKit, known: Boolean) -> tuple[
     return ~known & reverse, ~known & ((forwards > 1) == (backwards > 1))
 
 
-def fits_only_backwards(transmission: Complex, kit: TrlKit, usable: Boolean) -> bool:
+def fits_only_backwards(transmission: Complex, kit: TrlStandards, usable: Boolean) -> bool:
     """Whether the estimate rules these waves out somewhere, but nowhere their reverse."""
     forwards, backwards = _misfits(transmission, kit, *_estimate(kit))[:, usable] > 1
     return bool(forwards.any() and not backwards.any())
 
 
-def _misfits(transmission: Complex, kit: TrlKit, beta: Real, tolerance: Real) -> Real:
+def _misfits(transmission: Complex, kit: TrlStandards, beta: Real, tolerance: Real) -> Real:
     """(2, F), the worst pair's miss of `beta` over what is allowed: forwards, and backwards."""
     misses = [
         np.abs(wrap(np.outer([1, -1], lag) - beta * apart_m))
@@ -101,7 +103,7 @@ def _misfits(transmission: Complex, kit: TrlKit, beta: Real, tolerance: Real) ->
     return worst
 
 
-def _estimate(kit: TrlKit) -> tuple[Real, Real]:
+def _estimate(kit: TrlStandards) -> tuple[Real, Real]:
     """The rough β, and how far out it may be. Towards a guide's cut-off, that grows."""
     beta = kit.estimated_beta
     cutoff = 2 * np.pi * kit.cutoff_hz / SPEED_OF_LIGHT
@@ -121,7 +123,7 @@ def _pairs(transmission: Complex, extra_m: Real) -> Iterator[tuple[float, Real]]
 
 
 def _count_turns(
-    kit: TrlKit, apart_m: float, phase: Real, expected: Real, reach: Real, usable: Boolean
+    kit: TrlStandards, apart_m: float, phase: Real, expected: Real, reach: Real, usable: Boolean
 ) -> tuple[int, bool]:
     """The whole turns that a pair's smooth `phase` lacks, and whether their count is sure.
 

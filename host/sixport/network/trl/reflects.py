@@ -3,22 +3,20 @@
 import numpy as np
 
 from sixport.core.arrays import Boolean, Complex, Real
+from sixport.core.roots import nearest_root
 from sixport.network.error_terms import ErrorBox, ErrorTerms
 from sixport.network.signs import agreement, decide
-from sixport.network.trl.kit import TrlKit
+from sixport.network.trl.kit import TrlStandards
 
 
-def solve_tracking(reflects: Complex, near: Complex | None = None) -> Complex:
+def solve_tracking(reflects: Complex, near: Complex | complex = 1) -> Complex:
     """Port 1's tracking t (..., F), with the sign that is closer to `near`.
 
     `reflects` (..., R, F, 2, 2) are corrected by the lines alone, so they read t·Γ and Γ/t.
     """
     first, second = reflects[..., 0, 0], reflects[..., 1, 1]
     square = (first * second.conj()).sum(axis=-2) / (np.abs(second) ** 2).sum(axis=-2)
-    tracking: Complex = np.sqrt(square)
-    if near is None:
-        return tracking
-    return np.where((tracking * near.conj()).real < 0, -tracking, tracking)
+    return nearest_root(square, near)
 
 
 def with_tracking(terms: ErrorTerms, tracking: Complex) -> ErrorTerms:
@@ -31,7 +29,9 @@ def with_tracking(terms: ErrorTerms, tracking: Complex) -> ErrorTerms:
     )
 
 
-def choose_sign(kit: TrlKit, solved: Complex, beta: Real, usable: Boolean) -> tuple[Real, Boolean]:
+def reflect_sign(
+    kit: TrlStandards, solved: Complex, beta: Real, usable: Boolean
+) -> tuple[Real, Boolean]:
     """The sign (F,) that brings the `solved` reflects (R, F) to their estimates, and its doubt."""
     votes = np.zeros(len(beta))
     stated = zip(solved, kit.reflect_estimates, kit.reflect_offsets_m, strict=True)

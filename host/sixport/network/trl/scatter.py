@@ -12,10 +12,10 @@ import numpy as np
 from sixport.core.arrays import Real
 from sixport.network.error_terms import entries
 from sixport.network.trends import pooled_variance
-from sixport.network.trl.kit import TrlKit
+from sixport.network.trl.kit import TrlStandards
 from sixport.network.trl.lines import correct_each
 from sixport.network.trl.propagation import fit_gamma
-from sixport.network.trl.solver import Solution
+from sixport.network.trl.solver import TrlSolution
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,7 +27,7 @@ class Scatter:
     line_length_m: Real
 
 
-def estimate_scatter(kit: TrlKit, solution: Solution) -> Scatter:
+def estimate_scatter(kit: TrlStandards, solution: TrlSolution) -> Scatter:
     """Share the lines' residuals between noise, connections and lengths."""
     stated, terms, spare = kit.tolerances, solution.terms, len(kit.lines) - 2
     with np.errstate(all="ignore"):

@@ -8,10 +8,10 @@ from sixport.core.arrays import Boolean, Complex, Integer, Real
 from sixport.core.flags import NetworkFlag
 from sixport.network.error_terms import ErrorTerms, two_port
 from sixport.network.trends import widespread
-from sixport.network.trl.kit import TrlKit
+from sixport.network.trl.kit import TrlStandards
 from sixport.network.trl.lines import LineSolution, correct_each, figure_of_merit, solve_lines
 from sixport.network.trl.propagation import find_branch, find_direction, fit_gamma
-from sixport.network.trl.reflects import choose_sign, solve_tracking, with_tracking
+from sixport.network.trl.reflects import reflect_sign, solve_tracking, with_tracking
 from sixport.network.trl.verdict import check_order, disagreement, wrong_switch
 
 WEAK_MERIT = 1 / 3  # one line within 19.5° of a whole number of half waves
@@ -20,7 +20,7 @@ _PLAINLY_PASSIVE = 0.4  # |e11·e22|: two ports of 4 dB return loss
 
 
 @dataclass(frozen=True, eq=False)
-class Solution:
+class TrlSolution:
     """A solved kit. Every array is (F,).
 
     Attributes:
@@ -36,13 +36,13 @@ class Solution:
     flags: Integer
     turns_in_doubt: Boolean
 
-    def at(self, points: Integer) -> "Solution":
+    def at(self, points: Integer) -> "TrlSolution":
         """The solution at some of its points."""
         arrays = {name: value[points] for name, value in vars(self).items() if name != "terms"}
-        return Solution(self.terms.at(points), **arrays)
+        return TrlSolution(self.terms.at(points), **arrays)
 
 
-def solve(kit: TrlKit) -> Solution:
+def solve(kit: TrlStandards) -> TrlSolution:
     """Solve a kit. A point without a solution is flagged, and holds NaN."""
     with np.errstate(all="ignore"):
         lines, either_way = _solve_forwards(kit)
@@ -56,7 +56,7 @@ def solve(kit: TrlKit) -> Solution:
         reflects = correct_each(lines.terms, kit.unswitched(kit.reflects))
         tracking = solve_tracking(reflects)
         solved, finite = reflects[..., 0, 0] / tracking, np.isfinite(gamma * tracking)
-        sign, sign_in_doubt = choose_sign(kit, solved, gamma.imag, strong & finite)
+        sign, sign_in_doubt = reflect_sign(kit, solved, gamma.imag, strong & finite)
         terms = with_tracking(lines.terms, sign * tracking)
 
         shared = two_port(1 / tracking, 1, 1, tracking)
@@ -73,11 +73,11 @@ def solve(kit: TrlKit) -> Solution:
         | NetworkFlag.WEAK_REFLECT.where(faint)
     )
     flags = np.select([~finite, ~strong], [NetworkFlag.UNSOLVED, NetworkFlag.WEAK_KIT], doubts)
-    return Solution(terms, gamma, lines.spacing, merit, flags, turns_in_doubt)
+    return TrlSolution(terms, gamma, lines.spacing, merit, flags, turns_in_doubt)
 
 
 def solve_nearby(
-    kit: TrlKit, nominal: Solution, lines: Complex, reflects: Complex
+    kit: TrlStandards, nominal: TrlSolution, lines: Complex, reflects: Complex
 ) -> tuple[ErrorTerms, Complex]:
     """The final terms and γ, (..., F), for batches of readings close to the kit's own.
 
@@ -90,14 +90,14 @@ def solve_nearby(
     return at_reference(kit, with_tracking(solved.terms, tracking), gamma), gamma
 
 
-def at_reference(kit: TrlKit, terms: ErrorTerms, gamma: Complex) -> ErrorTerms:
+def at_reference(kit: TrlStandards, terms: ErrorTerms, gamma: Complex) -> ErrorTerms:
     """The terms moved to the plane, and then to the impedance, that the kit asks for."""
     moved = terms.shifted(gamma, kit.plane_m)
     impedance = kit.line_impedance(gamma)
     return moved if impedance is None else moved.renormalised(impedance, kit.z0)
 
 
-def _solve_forwards(kit: TrlKit) -> tuple[LineSolution, Boolean]:
+def _solve_forwards(kit: TrlStandards) -> tuple[LineSolution, Boolean]:
     """The solution whose waves run forwards, and where that cannot be told."""
     readings = kit.unswitched(kit.lines)
     lines = solve_lines(readings, kit.is_thru)

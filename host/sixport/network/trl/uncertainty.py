@@ -12,20 +12,20 @@ import numpy as np
 from sixport.core.arrays import Complex, Real
 from sixport.core.propagation import Draws, Errors
 from sixport.network.error_terms import Adapter, ErrorTerms, remove_switch_terms, two_port
-from sixport.network.trl.kit import TrlKit
+from sixport.network.trl.kit import TrlStandards
 from sixport.network.trl.scatter import Scatter
-from sixport.network.trl.solver import Solution, solve_nearby
+from sixport.network.trl.solver import TrlSolution, solve_nearby
 
 
 @dataclass(frozen=True, eq=False)
-class Experiment:
+class TrlExperiment:
     """A kit and a device, ready to be measured again with errors.
 
     Its C connections are the N lines, the R reflects, and last the raw `device`, (F, 2, 2).
     """
 
-    kit: TrlKit
-    solution: Solution
+    kit: TrlStandards
+    solution: TrlSolution
     scatter: Scatter
     device: Complex
 

@@ -14,7 +14,7 @@ from sixport.errors import CalibrationError
 from sixport.network.error_terms import entries, remove_switch_terms
 from sixport.network.switch import PLAIN_MISFIT, name_wrong_switch
 from sixport.network.trends import FEWEST_POINTS, phase_rise, spikes, widespread
-from sixport.network.trl.kit import TrlKit
+from sixport.network.trl.kit import TrlStandards
 from sixport.network.trl.propagation import fits_only_backwards
 
 _DISAGREEMENT = 0.1  # between a corrected standard and its model; half that between S21 and S12
@@ -22,7 +22,7 @@ _PLAIN_PHASE = 0.1  # rad over the sweep, which no noise explains
 _FAR_FROM_ESTIMATE = 1.5  # of β, either way
 
 
-def check_order(transmission: Complex, kit: TrlKit, strong: Boolean) -> Boolean:
+def check_order(transmission: Complex, kit: TrlStandards, strong: Boolean) -> Boolean:
     """Refuse a line whose delay is below a shorter one's; (F,), where that is only likely."""
     beta, forwards = kit.estimated_beta, False
     for short, long in pairwise(np.unique(kit.extra_m, return_index=True)[1]):
@@ -41,7 +41,12 @@ def check_order(transmission: Complex, kit: TrlKit, strong: Boolean) -> Boolean:
 
 
 def disagreement(
-    kit: TrlKit, lines: Complex, reflects: Complex, gamma: Complex, stray: Complex, weight: Real
+    kit: TrlStandards,
+    lines: Complex,
+    reflects: Complex,
+    gamma: Complex,
+    stray: Complex,
+    weight: Real,
 ) -> Boolean:
     """(F,), where the corrected standards, (N, F, 2, 2) and (R, F, 2, 2), are not what they should.
 
@@ -61,7 +66,7 @@ def disagreement(
     return wrong
 
 
-def name_doubts(kit: TrlKit, gamma: Complex, usable: Boolean) -> tuple[str, ...]:
+def name_doubts(kit: TrlStandards, gamma: Complex, usable: Boolean) -> tuple[str, ...]:
     """Sentences on what looks wrong over the `usable` points as a whole."""
     if not usable.any():
         return ()
@@ -69,7 +74,7 @@ def name_doubts(kit: TrlKit, gamma: Complex, usable: Boolean) -> tuple[str, ...]
     return tuple(filter(None, (_of_estimate(kit, gamma, usable), of_switch)))
 
 
-def wrong_switch(kit: TrlKit, usable: Boolean) -> str:
+def wrong_switch(kit: TrlStandards, usable: Boolean) -> str:
     """A sentence if the lines show that the switch terms were given wrongly."""
     if kit.switch_terms is None or usable.sum() < FEWEST_POINTS:
         return ""
@@ -80,7 +85,7 @@ def wrong_switch(kit: TrlKit, usable: Boolean) -> str:
     return name_wrong_switch(kit.switch_terms, misfit, misfit(kit.switch_terms))
 
 
-def _of_estimate(kit: TrlKit, gamma: Complex, usable: Boolean) -> str:
+def _of_estimate(kit: TrlStandards, gamma: Complex, usable: Boolean) -> str:
     ratio = np.median(gamma.imag[usable] / kit.estimated_beta[usable])
     if 1 / _FAR_FROM_ESTIMATE < ratio < _FAR_FROM_ESTIMATE:
         return ""
@@ -90,7 +95,7 @@ def _of_estimate(kit: TrlKit, gamma: Complex, usable: Boolean) -> str:
     )
 
 
-def _of_no_switch(kit: TrlKit, usable: Boolean) -> str:
+def _of_no_switch(kit: TrlStandards, usable: Boolean) -> str:
     if kit.switch_terms is not None or (found := _imbalance(kit.lines[:, usable])) < PLAIN_MISFIT:
         return ""
     return (
