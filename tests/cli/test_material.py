@@ -153,7 +153,7 @@ def test_theory_the_other_port_and_the_absorber_have_columns(material):
     [
         (["--guide", "WR-42", "--thickness", "3mm"], "cut-off"),
         (["--guide", "WR-90", "--thickness", "12mm", "--length", "9mm"], "longer than its holder"),
-        (["--guide", "WR-90", "--thickness", "3"], "write it like 3mm"),
+        (["--guide", "WR-90", "--thickness", "3"], "write 3mm"),
         (["--guide", "90", "--thickness", "3mm"], "write WR-90"),
         (["--guide", "WR-91", "--thickness", "3mm"], "not a known guide"),
         (["--thickness", "3mm"], "--guide WR-90, or --coax"),

@@ -24,7 +24,7 @@ from sixport.cli.two_port.reading import delay
 from sixport.cli.two_port.trl_report import describe_reference, report_calibration, write_kit
 from sixport.core.arrays import Real
 from sixport.core.flags import summarise
-from sixport.core.units import format_quantity
+from sixport.core.units import format_quantity, parse_length
 from sixport.errors import CalibrationError, InputError
 from sixport.files.stored.calibration import load_calibration, save_calibration
 from sixport.files.stored.dual import load_dual_calibration, save_dual_calibration
@@ -113,7 +113,7 @@ def ports_command(
 @click.option(
     "--line",
     "lengths_m",
-    type=Parsed("length", trl_options.parse_length),
+    type=Parsed("length", parse_length),
     multiple=True,
     help="Each line's length, the thru's first.",
 )

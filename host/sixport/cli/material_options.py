@@ -2,6 +2,7 @@
 
 import warnings
 from dataclasses import dataclass, replace
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -11,7 +12,7 @@ import numpy as np
 from sixport.cli.bands import inside
 from sixport.cli.options import Parsed
 from sixport.core.arrays import Boolean, Complex, Real
-from sixport.core.units import format_quantity, parse_quantity
+from sixport.core.units import format_quantity, parse_length, parse_quantity
 from sixport.errors import InputError, SixportWarning
 from sixport.files.corrected import load_sparameters
 from sixport.files.formats.networks import read_sparameters
@@ -19,16 +20,7 @@ from sixport.materials import Coax, Holder, Waveguide, find_length, find_positio
 from sixport.materials.guides import Guide
 
 _MOST_LAYERS = 200
-_LONGEST_M = 1.5  # a greater length is one whose unit was left out
-
-
-def _length(text: str) -> float:
-    length_m = parse_quantity(text, "m")
-    if length_m < 0:
-        raise InputError(f"{text!r} must be zero or more")
-    if length_m >= _LONGEST_M and not text.strip()[-1].isalpha():
-        raise InputError(f"{text!r} is in metres, as it has no unit; write it like {text}mm")
-    return length_m
+_length = partial(parse_length, longest_bare_m=1.5)  # the largest guides take a metre of sample
 
 
 def _guide(text: str) -> Waveguide:

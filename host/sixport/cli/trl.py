@@ -17,7 +17,7 @@ from sixport.network.flags import ADVICE
 
 def _line(text: str) -> tuple[float, str]:
     length, file = split_pair(text, "2.5mm=line.s2p")
-    return trl_options.parse_length(length), file
+    return parse_length(length), file
 
 
 def _reflect(text: str) -> tuple[complex, str]:

@@ -6,6 +6,9 @@ from decimal import Decimal, DecimalException
 
 from sixport.errors import InputError
 
+DB_PER_NEPER = 20 / math.log(10)
+
+_LONGEST_BARE_M = 0.5  # no line standard is longer, so a larger bare number has lost its "mm"
 _NUMBER = re.compile(r"\s*([-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?)\s*(\S*)\s*")
 _POWERS = {"f": -15, "p": -12, "n": -9, "u": -6, "m": -3, "": 0, "k": 3, "M": 6, "G": 9, "T": 12}
 _SPELLINGS = {"\u00b5": "u", "\u03bc": "u", "\u2126": "ohm", "\u03a9": "ohm", "Ohm": "ohm"}
@@ -45,6 +48,18 @@ def parse_quantity(text: str, unit: str) -> float:
     if not math.isfinite(value):
         raise InputError(f"{text!r} is too large")
     return value
+
+
+def parse_length(
+    text: str, *, signed: bool = False, longest_bare_m: float = _LONGEST_BARE_M
+) -> float:
+    """A length in metres, negative only if `signed`. Beyond `longest_bare_m` it needs a unit."""
+    length_m = parse_quantity(text, "m")
+    if length_m < 0 and not signed:
+        raise InputError(f"{text!r} must be zero or more")
+    if abs(length_m) > longest_bare_m and not text.strip()[-1].isalpha():
+        raise InputError(f"{text!r} has no unit; write {text}mm, or {text}m if that is meant")
+    return length_m
 
 
 def format_quantity(value: float, unit: str, digits: int = 6) -> str:

@@ -13,7 +13,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from sixport.core.arrays import SPEED_OF_LIGHT, Complex, Real
-from sixport.core.units import format_quantity
+from sixport.core.units import DB_PER_NEPER, format_quantity
 from sixport.design.checks import HIGHEST_HZ, LOWEST_HZ, check_range
 from sixport.design.substrates import Substrate
 from sixport.errors import InputError, SixportWarning
@@ -22,7 +22,6 @@ if TYPE_CHECKING:
     import skrf
 
 COPPER_OHM_M = 1.68e-8
-DB_PER_NEPER = 20 / math.log(10)
 NARROWEST, WIDEST = 0.01, 100.0  # the model's range of width, in substrate heights
 _FOAM_EPS_R = 1.3  # Kirschning and Jansen's impedance has a pole at an ε_eff of 1.02
 

@@ -9,6 +9,7 @@ from types import MappingProxyType
 import numpy as np
 
 from sixport.core.arrays import Complex, Real
+from sixport.core.units import DB_PER_NEPER
 from sixport.design.microstrip import LineConstants
 
 Z0 = 50.0
@@ -95,7 +96,7 @@ class LineLayout:
 
 def pi_pad(loss_db: Real) -> tuple[Real, Real]:
     """The series and shunt resistances of a matched pi pad."""
-    nepers = loss_db * np.log(10) / 20
+    nepers = loss_db / DB_PER_NEPER
     return Z0 * np.sinh(nepers), Z0 / np.tanh(nepers / 2)
 
 

@@ -9,9 +9,9 @@ import math
 import numpy as np
 
 from sixport.core.arrays import Complex, Real
+from sixport.core.units import DB_PER_NEPER
 from sixport.materials.guides import Coax, Guide, propagation, wavenumber
 
-DB_PER_NEPER = 20 / math.log(10)
 _BRASS_OHM_M = 6.4e-8
 _FREE_SPACE_OHM = 376.73
 _USUAL_DIAMETERS_M = (3.04e-3, 7e-3)

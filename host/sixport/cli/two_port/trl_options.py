@@ -1,6 +1,7 @@
 """The options that describe a TRL kit, for `sixport trl` and `sixport dual trl`."""
 
 import cmath
+from functools import partial
 from itertools import cycle, islice
 from typing import Any
 
@@ -8,26 +9,9 @@ import click
 
 from sixport.cli.options import IMPEDANCE, NUMBER, PICTURE, Parsed, output, quantity
 from sixport.cli.two_port.options import Options, asymmetry_option, together
-from sixport.core.units import parse_quantity
+from sixport.core.units import parse_length, parse_quantity
 from sixport.errors import InputError
 from sixport.files.formats.definitions import parse_termination
-
-_LONGEST_BARE_M = 0.5
-
-
-def parse_distance(text: str) -> float:
-    """A distance in metres. A long one with no unit has more likely lost it."""
-    distance_m = parse_quantity(text, "m")
-    if abs(distance_m) > _LONGEST_BARE_M and not text.strip()[-1].isalpha():
-        raise InputError(f"{text!r} has no unit; write {text}mm, or {text}m if that is meant")
-    return distance_m
-
-
-def parse_length(text: str) -> float:
-    """A distance that cannot be negative."""
-    if (length_m := parse_distance(text)) < 0:
-        raise InputError(f"{text!r} must be zero or more")
-    return length_m
 
 
 def _capacitance(text: str) -> float:
@@ -51,7 +35,7 @@ def _plane(text: str) -> str | float:
         return text.lower()
     if text.strip()[:1].isalpha():
         raise InputError(f"{text!r} is not middle, ends or a length like -1.5mm")
-    return parse_distance(text)
+    return parse_length(text, signed=True)
 
 
 def _cutoff_hz(text: str) -> float:
@@ -70,7 +54,7 @@ kit_options = together(
     click.option(
         "--reflect-offset",
         "offsets_m",
-        type=Parsed("length", parse_distance),
+        type=Parsed("length", partial(parse_length, signed=True)),
         multiple=True,
         help="From the thru's middle, negative towards the analyser. Once, or for each reflect.",
     ),

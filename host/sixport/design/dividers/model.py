@@ -7,7 +7,7 @@ import numpy as np
 
 from sixport.core.arrays import SPEED_OF_LIGHT, Complex, Real
 from sixport.design.dividers.chips import ChipResistor
-from sixport.design.dividers.nodal import Solution, solve
+from sixport.design.dividers.nodal import NodalSolution, solve
 from sixport.design.dividers.topology import GROUND, Topology
 from sixport.design.microstrip import line_constants
 from sixport.design.substrates import Substrate
@@ -58,7 +58,7 @@ class Model:
         chip, grounded = self.board.chip, self.topology.resistors[0].end == GROUND
         return chip.series_inductance_h(self.board.substrate, grounded=grounded), chip.capacitance_f
 
-    def solve(self, values: Values, frequency_hz: Real) -> Solution:
+    def solve(self, values: Values, frequency_hz: Real) -> NodalSolution:
         """The circuit's response at the frequencies (F,)."""
         sizes, lengths, resistances = (
             np.moveaxis(value, -1, 0)

@@ -21,7 +21,7 @@ _NUDGE = 1e-8  # a lossless half-wave line has no admittance matrix, so it gets 
 
 
 @dataclass(frozen=True)
-class Solution:
+class NodalSolution:
     """`s` is (..., F, P, P). `steps` give each node's voltage from those of later nodes."""
 
     s: Complex
@@ -47,7 +47,7 @@ def solve(
     lines: Sequence[tuple[Real, Complex]],
     resistor_admittances: Sequence[Complex],
     z0: float,
-) -> Solution:
+) -> NodalSolution:
     """Solve for each line's (impedance, γ·length) and each resistor's admittance, all (..., F)."""
     matrix: _Matrix = defaultdict(dict)
     for line, (impedance, exponent) in zip(topology.lines, lines, strict=True):
@@ -71,7 +71,7 @@ def solve(
 
     admittance = np.array([[matrix[row][column] for column in sources] for row in sources])
     s = np.eye(len(sources)) - 2 * z0 * np.moveaxis(admittance, (0, 1), (-2, -1))
-    return Solution(s, z0, resistor_admittances, steps)
+    return NodalSolution(s, z0, resistor_admittances, steps)
 
 
 def _line_admittances(impedance: Real, exponent: Complex) -> tuple[Complex, Complex]:

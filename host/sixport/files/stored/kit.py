@@ -1,7 +1,6 @@
 """Calibration kits as TOML."""
 
 import difflib
-import math
 from collections.abc import Collection
 from pathlib import Path, PureWindowsPath
 from typing import Any
@@ -9,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from sixport.core.arrays import SPEED_OF_LIGHT
-from sixport.core.units import format_quantity, parse_quantity
+from sixport.core.units import DB_PER_NEPER, format_quantity, parse_quantity
 from sixport.errors import FileError, InputError
 from sixport.files.atomic import PathLike
 from sixport.files.formats.definitions import TERMINATIONS, load_tabulated, parse_termination
@@ -22,7 +21,6 @@ from sixport.standards.presets import PRESETS
 FORMAT, VERSION = "sixport-kit", 1
 MAX_STANDARDS = 64
 
-_DB_PER_NEPER = 20 / math.log(10)
 _OFFSET_KEYS = ("delay", "length", "velocity_factor", "loss", "offset_z0", "cutoff", "pad")
 _CIRCUIT_KEYS = ("type", "gamma", "capacitance", "inductance", "resistance", *_OFFSET_KEYS)
 _TABLE_KEYS = ("file", "data")
@@ -130,7 +128,7 @@ def _offset(entry: _Entry, z0: float) -> Offset:
     if loss and delay_s <= 0:
         raise InputError("loss belongs to a line, which needs a delay; an attenuator is a pad")
     if in_decibels and loss:
-        loss = loss / _DB_PER_NEPER * 2 * line_z0 / delay_s
+        loss = loss / DB_PER_NEPER * 2 * line_z0 / delay_s
     elif 0 < loss < 1e5:
         raise InputError('loss needs its unit: "2.2Gohm/s", or "0.1dB" one way at 1 GHz')
     cutoff_hz = _value(entry, "cutoff", "Hz")
