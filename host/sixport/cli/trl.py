@@ -11,6 +11,7 @@ from sixport.cli.two_port.device import calibrated, correct_device
 from sixport.cli.two_port.reading import Reader, split_pair
 from sixport.cli.two_port.trl_report import describe_reference, report_calibration, write_kit
 from sixport.core.flags import summarise
+from sixport.core.units import parse_length
 from sixport.network import Line, NetworkFlag, Reflect, calibrate_trl
 from sixport.network.flags import ADVICE
 
