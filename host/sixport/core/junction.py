@@ -1,5 +1,8 @@
 """The physical model of the junction: detector i reads P = s·|MᵢΓ + Nᵢ|² = s·Cᵢ·g(Γ).
 
+The q-points are Engen's (IEEE Trans. MTT-25, 1977), and the matrix form is Hunter and Somlo's
+(IEEE Trans. MTT-33, 1985).
+
 A physical row of C obeys c₃² + c₄² = 4c₁c₂, so it has three free numbers. They are held as the
 vector v = (c₁ − c₂, c₃, c₄)/2, whose length is (c₁ + c₂)/2. Unlike a q-point, v is finite and
 smooth for every detector, a reference detector (q = ∞) included.
@@ -11,9 +14,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from sixport.core.arrays import Complex, Real
+from sixport.core.arrays import Complex, Integer, Real
 
-TINY = 1e-150
+TINY = 1e-150  # keeps a divisor from zero, and can still be squared
+_NOISE_FLOOR = 0.1  # of the mean reading: what a detector in a null is taken to scatter as
 
 
 def _rings(*radii_and_counts: tuple[float, int]) -> Complex:
@@ -30,6 +34,9 @@ class Junction:
 
     vectors: Real
     covariance: Real
+
+    def __getitem__(self, at: Integer | slice) -> "Junction":
+        return Junction(self.vectors[at], self.covariance[at])
 
 
 def basis(gamma: Complex) -> Real:
@@ -98,7 +105,7 @@ def response_by_gamma(vectors: Real, gamma: Complex) -> Real:
 
 
 def response_covariance(junction: Junction, gamma: Complex) -> Real:
-    """(F, N, 4, 4): the covariance of the responses that the calibration's doubt causes."""
+    """(F, N, 4, 4): the covariance of the responses that the calibration's own errors cause."""
     by_vector = response_by_vector(junction.vectors, gamma)
     spread = np.zeros((*by_vector.shape[:-2], 4, 4, 3))
     spread[..., range(4), range(4), :] = by_vector
@@ -121,7 +128,7 @@ def level_misfit(expected: Real, power: Real, weight: Real) -> Real:
 
 def noise_shape(power: Real) -> Real:
     """Each detector's variance for unit noise: P² + (0.1·mean P)²."""
-    return np.asarray(power**2 + (0.1 * power.mean(axis=-1, keepdims=True)) ** 2 + TINY)
+    return np.asarray(power**2 + (_NOISE_FLOOR * power.mean(-1, keepdims=True)) ** 2 + TINY)
 
 
 def sensitivity(vectors: Real, gamma: Complex) -> Real:

@@ -1,4 +1,7 @@
-"""Many small least-squares problems at once, by Levenberg and Marquardt's method."""
+"""Many small least-squares problems at once, by Levenberg and Marquardt's method.
+
+See Marquardt, J. SIAM 11 (1963), whose scaling by the diagonal this follows.
+"""
 
 from collections.abc import Callable, Iterator
 
@@ -10,12 +13,23 @@ from sixport.core.arrays import Integer, Real
 # in standard deviations, and their Jacobian (B, m, n).
 Model = Callable[[Real, Integer], tuple[Real, Real]]
 
-_LEAST_DAMPING = 1e-13
+_LEAST_DAMPING = 1e-13  # just above rounding, so that a singular JᵀJ can be solved
+_FIRST_DAMPING = 1e-7  # after a refused step; less would only waste steps
+_MOST_DAMPING = 1e6  # steps are then too short to matter, and the search has stalled
 _SETTLED = 1e-3  # a step that promises less χ² than this is a thirtieth of a standard deviation
 
 
 def minimise(model: Model, start: Real, most_steps: int = 80) -> tuple[Real, Real, Real]:
-    """The parameters (B, n), the χ² (B,) and JᵀJ (B, n, n) at the minimum nearest each start."""
+    """The minimum of χ² that is nearest each start.
+
+    Args:
+        model: gives the residuals and their Jacobian.
+        start: (B, n), for B problems of n parameters.
+        most_steps: after this many, the best so far is returned.
+
+    Returns:
+        The parameters (B, n), χ² (B,) and JᵀJ (B, n, n).
+    """
     best, active = start.copy(), np.arange(len(start))
     chi2, gradient, curvature = _evaluate(model, best, active)
     damping = np.full(len(start), _LEAST_DAMPING)
@@ -25,7 +39,7 @@ def minimise(model: Model, start: Real, most_steps: int = 80) -> tuple[Real, Rea
         promise = -np.einsum("bn,bn->b", step, gradient[active])
         # Heavy damping also makes a step promise little, so it must have eased first.
         moving = promise * (1 + 1e3 * damping[active]) > _SETTLED + 1e-7 * chi2[active]
-        moving &= damping[active] < 1e6
+        moving &= damping[active] < _MOST_DAMPING
         active, step = active[moving], step[moving]
         if not active.size:
             break
@@ -36,7 +50,7 @@ def minimise(model: Model, start: Real, most_steps: int = 80) -> tuple[Real, Rea
         best[won], chi2[won] = trial[better], new_chi2[better]
         gradient[won], curvature[won] = new_gradient[better], new_curvature[better]
         damping[won] = np.maximum(damping[won] / 5, _LEAST_DAMPING)
-        damping[lost] = np.maximum(damping[lost] * 10, 1e-7)
+        damping[lost] = np.maximum(damping[lost] * 10, _FIRST_DAMPING)
     return best, chi2, curvature
 
 

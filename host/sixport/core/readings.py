@@ -7,10 +7,11 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from sixport.core.arrays import Integer, Real
+from sixport.core.grid import describe_band
 from sixport.errors import InputError
 
 
-@dataclass(frozen=True, init=False, eq=False)
+@dataclass(frozen=True, init=False, eq=False, repr=False)
 class Readings:
     """Samples of the four detectors, one a row. Rows of one frequency are repeated samples.
 
@@ -48,6 +49,15 @@ class Readings:
         if not (frequencies.min() > 0 and frequencies.max() < np.inf):
             raise InputError("every reading needs a frequency above zero")
         vars(self).update(frequency_hz=frequencies, values=samples, unit=unit, flags=marks)
+
+    def __repr__(self) -> str:
+        (rows, detectors), sweep_hz = self.values.shape, self.sweep_hz
+        flagged = f", {np.count_nonzero(self.flags)} flagged" * bool(self.flags.any())
+        return (
+            f"<Readings: {detectors} detectors in {self.unit}, {rows} sample{'s' * (rows > 1)} of "
+            f"{sweep_hz.size} point{'s' * (sweep_hz.size > 1)}, "
+            f"{describe_band(*sweep_hz[[0, -1]])}{flagged}>"
+        )
 
     @property
     def sweep_hz(self) -> Real:

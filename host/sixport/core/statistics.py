@@ -7,6 +7,9 @@ from sixport.core.arrays import Real
 
 # Noise lets the wrong one of two answers win by this much χ² at most four times in a million.
 DECISIVE = 20.0
+# Noise alone passes this many standard deviations at three points in a million, so a long sweep
+# of sound readings has no outlier.
+OUTLIER_SIGMAS = 4.5
 
 
 def chi2_quantile(dof: ArrayLike, sigmas: float) -> Real:

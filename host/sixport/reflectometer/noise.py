@@ -20,6 +20,14 @@ _ROUNDING = 1e-7  # no reading is taken to be better than this
 _MOST_GROUPS = 600  # of repeated samples: enough to know the noise to 2%
 _CHANNEL_PRIOR = 30.0  # degrees of freedom for the belief that the channels are alike
 _UNSTEADY = 2e-3  # scatter below this share of the reading only widens the error bar
+_UNSTEADY_SIGMAS = 4.75  # steady samples scatter more at one point in a million
+_NOISIER = 9.0  # a sweep with three times the calibration's noise is unsteady throughout
+_SIGNAL_SIGMAS = 6.0  # noise alone never reads this much
+_DITHERED = 0.6  # steps of noise that let a mean resolve less than a converter's step
+_COARSE_STEPS = 50  # voltages that span fewer of their least gap are too few to show a lattice
+_ON_LATTICE = 0.05  # of a step: files round their voltages
+_NULL_DEPTH = 0.01  # of the mean power: an error in the wave still shows this much in a null
+_LEAST_SHARE = 0.02  # of the scatter, kept for a part of the noise that the data do not show
 
 
 @dataclass(frozen=True, eq=False)
@@ -62,21 +70,22 @@ def estimate_noise(loads: Sequence[Samples], step: float = 0.0) -> Noise:
     noise = Noise(1e-4 * float(np.median(np.abs(pool.power) / pool.slope)), 1e-3)
     for _ in range(5):
         chi2, dof = _scatter_chi2(pool, noise.of_one(pool))
+        # The upper quartile (0.67 deviations) sets the scale, so that unsteady loads are left out.
         typical = max(np.quantile(chi2 / chi2_quantile(dof, 0.67), 0.75), TINY)
         steady = chi2 <= typical * chi2_quantile(dof, 5)
         noise = _refit(pool[np.flatnonzero(steady)], noise)
         noise = replace(noise, floor=max(noise.floor, step / np.sqrt(12)))
-    return replace(noise, step=step if noise.floor < 0.6 * step else 0.0)
+    return replace(noise, step=step if noise.floor < _DITHERED * step else 0.0)
 
 
 def converter_step(loads: Sequence[Readings]) -> float:
     """The step of a coarse converter, if all voltages lie on one lattice; otherwise zero."""
     volts = np.unique([v for r in loads if r.unit == "V" for v in r.values[:100].ravel()])
     gaps = np.diff(volts[np.isfinite(volts)])
-    if gaps.size < 8 or gaps.min() > gaps.sum() / 50:
+    if gaps.size < 8 or gaps.min() > gaps.sum() / _COARSE_STEPS:
         return 0.0
     steps = gaps / gaps.min()
-    return float(gaps.min()) if np.all(np.abs(steps - np.round(steps)) < 0.05) else 0.0
+    return float(gaps.min()) if np.all(np.abs(steps - np.round(steps)) < _ON_LATTICE) else 0.0
 
 
 def weigh(samples: Samples, noise: Noise, excess: Real | float = 0.0) -> tuple[Real, Integer]:
@@ -92,11 +101,11 @@ def weigh(samples: Samples, noise: Noise, excess: Real | float = 0.0) -> tuple[R
     repeated = dof > 0
     pooled = pooled_excess(chi2[repeated], dof[repeated])
     own = chi2 / np.maximum(dof, 1)
-    odd = chi2 > pooled * chi2_quantile(dof, 4.75)
+    odd = chi2 > pooled * chi2_quantile(dof, _UNSTEADY_SIGMAS)
     widening = np.where(odd, own, pooled)[:, None]
     one = one + (widening - 1) * (one + lasting)
     large = np.max(one / noise_shape(samples.power), axis=1) > _UNSTEADY**2
-    unsteady = large & (odd | (noise.measured & (pooled > 9)))
+    unsteady = large & (odd | (noise.measured & (pooled > _NOISIER)))
 
     of_mean = one / samples.count[:, None]
     silent = ~np.any(above_noise(samples.power, of_mean + rounding), axis=1)
@@ -106,7 +115,7 @@ def weigh(samples: Samples, noise: Noise, excess: Real | float = 0.0) -> tuple[R
 
 def above_noise(power: Real, variance: Real) -> Boolean:
     """Where a detector plainly reads something."""
-    return np.asarray(power > 6 * np.sqrt(variance))
+    return np.asarray(power > _SIGNAL_SIGMAS * np.sqrt(variance))
 
 
 def excess_variance(power: Real, excess: Real | float) -> Real:
@@ -116,7 +125,7 @@ def excess_variance(power: Real, excess: Real | float) -> Real:
     the power, so they shrink only as √P towards a null.
     """
     mean = np.abs(power).mean(axis=-1, keepdims=True)
-    return np.asarray(excess**2 * (np.abs(power) + 0.01 * mean) * mean)
+    return np.asarray(excess**2 * (np.abs(power) + _NULL_DEPTH * mean) * mean)
 
 
 def _projection(power: Real, variance: Real) -> Real:
@@ -158,4 +167,4 @@ def _non_negative(design: Real, target: Real) -> Real:
     sizes = np.linalg.lstsq(columns, target)[0]
     if sizes.min() < 0:
         sizes = np.where(sizes > 0, target @ columns, 0.0)
-    return np.asarray(np.maximum(sizes, 0.02 * sizes.max()) / scale)
+    return np.asarray(np.maximum(sizes, _LEAST_SHARE * sizes.max()) / scale)

@@ -15,11 +15,12 @@ _BLOCK = 8192  # readings worked on at a time, so that they stay in the cache
 
 
 def closed_form_reflection(matrix: ArrayLike, power: ArrayLike) -> Complex:
-    """Γ for each row of `power` (M, 4), through one `matrix` (4, 4) or one for each row.
+    """Γ (M,) for each row of `power` (M, 4), through one `matrix` (4, 4) or one for each row.
 
     This is the bare formula, for speed and for teaching: it gives no uncertainty and no flags.
     With y = C⁻¹·P, Γ = (y₃ + j·y₄)/y₁. Where C is nearly singular the identity y₃² + y₄² = y₁y₂
     stands in for its weakest direction, and a C that is quite singular gives the passive root.
+    The powers may be in any unit. See Hunter and Somlo, IEEE Trans. MTT-33 (1985).
     """
     c, p = np.asarray(matrix, dtype=float), np.atleast_2d(np.asarray(power, dtype=float))
     if p.shape[1:] != (4,) or c.shape not in ((4, 4), (len(p), 4, 4)) or not np.isfinite(c).all():

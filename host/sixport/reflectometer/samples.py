@@ -10,7 +10,8 @@ from sixport.core.readings import Readings
 from sixport.errors import InputError
 from sixport.reflectometer.detector.law import Detector
 
-_ABSURD = 1e12  # volts or watts
+_ABSURD = 1e12  # volts or watts: instruments write such numbers for an overload
+_SELF_REPEATING = 0.2  # a quiet or coarse converter repeats itself at more points than this
 
 
 @dataclass(frozen=True, eq=False)
@@ -67,6 +68,6 @@ def _clipped(values: Real, starts: Integer, count: Integer) -> Integer:
         return np.zeros_like(count)
     echoes = np.append(np.diff(values, axis=0) == 0, np.zeros((1, 4), dtype=bool), axis=0)
     others = np.logical_or.reduceat(echoes, starts)[repeated & ~stuck]
-    if others.size < 3 or others.mean() > 0.2:  # a quiet or coarse converter repeats itself anyway
+    if others.size < 3 or others.mean() > _SELF_REPEATING:
         return np.zeros_like(count)
     return Flag.SATURATION.where(np.any(repeated & stuck, axis=1))

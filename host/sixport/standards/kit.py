@@ -3,16 +3,18 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Literal
 
 import numpy as np
 from numpy.polynomial.polynomial import polyval
 from numpy.typing import ArrayLike
 
-from sixport.core.arrays import Complex, Real
-from sixport.core.grid import resample
+from sixport.core.arrays import Complex, Integer, Real
+from sixport.core.grid import describe_sweep, resample
+from sixport.core.intake import Sweep, as_sparameters
 from sixport.core.readings import Readings
+from sixport.core.sparameters import SParameters
 from sixport.errors import InputError
 from sixport.standards.standard import Standard
 
@@ -36,7 +38,14 @@ class Offset:
     pad_db: float = 0.0
 
     def s(self, frequency_hz: Real, z0: float) -> tuple[Complex, Complex, Complex]:
-        """S11, S21 and S22 in a system of impedance `z0`, with the pad at port 2."""
+        """S11, S21 and S22, each (F,), with the pad at port 2.
+
+        This is the offset model of Keysight's application note 1287-11.
+
+        Args:
+            frequency_hz: (F,).
+            z0: the system's impedance in ohms.
+        """
         line_z0, omega = self.z0 or z0, 2 * np.pi * frequency_hz
         skin = self.loss_ohm_per_s * np.sqrt(frequency_hz / 1e9)
         # γl = τ·√(ωc² - ω²) + (1 + j)·skin·τ/2Z,  Zc = Z + (1 - j)·skin/2ω
@@ -44,8 +53,8 @@ class Offset:
         through = np.exp(-self.delay_s * (lossless + (1 + 1j) * skin / (2 * line_z0)))
         impedance = line_z0 + (1 - 1j) * skin / (2 * np.where(omega > 0, omega, 1.0))
         step = (impedance - z0) / (impedance + z0)
-        echoes = 1 - (step * through) ** 2
-        s11, s21 = step * (1 - through**2) / echoes, through * (1 - step**2) / echoes
+        loop = 1 - (step * through) ** 2
+        s11, s21 = step * (1 - through**2) / loop, through * (1 - step**2) / loop
         pad = 10 ** (-self.pad_db / 20)
         return s11, s21 * pad, s11 * pad**2
 
@@ -68,7 +77,7 @@ class Circuit:
     resistance_ohm: float | None = None
 
     def reflection(self, frequency_hz: Real, z0: float) -> Complex:
-        """Γ in a system of impedance `z0`."""
+        """Γ (F,) at `frequency_hz` (F,), in a system of `z0` ohms."""
         ohms = z0 if self.resistance_ohm is None else self.resistance_ohm
         named = {"short": -1.0, "open": 1.0, "match": (ohms - z0) / (ohms + z0)}
         end = named[self.termination] if isinstance(self.termination, str) else self.termination
@@ -82,23 +91,51 @@ class Circuit:
         return np.asarray(s11 + s21**2 * gamma / (1 - s22 * gamma), dtype=complex)
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class Tabulated:
-    """Measured or simulated values: Γ (K,) or S (K, 2, 2) at rising frequencies (K,)."""
+    """A standard's measured or simulated values.
+
+    Attributes:
+        frequency_hz: (K,), rising.
+        values: Γ (K,), or S (K, 2, 2).
+        covariance, flags: as in `SParameters`, if the values came with them.
+    """
 
     frequency_hz: Real
     values: Complex
+    covariance: Real | None = None
+    flags: Integer | int = 0
+
+    @classmethod
+    def of(cls, given: SParameters) -> Tabulated:
+        """The table of a one-port or a two-port, with its covariance and flags."""
+        plain = as_sparameters(given)
+        values = plain.s[:, 0, 0] if plain.ports == 1 else plain.s
+        return cls(plain.frequency_hz, values, plain.covariance, plain.flags)
+
+    def sparameters(self, z0: float) -> SParameters:
+        """The table as `SParameters` in a system of `z0` ohms."""
+        s = self.values[:, None, None] if self.values.ndim == 1 else self.values
+        return SParameters(
+            self.frequency_hz, s, covariance=self.covariance, flags=self.flags, z0=z0
+        )
+
+    def __repr__(self) -> str:
+        return f"<Tabulated: {len(self.values)} points, {describe_sweep(self.frequency_hz)}>"
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, init=False)
 class Definition:
     """What one standard reflects.
 
     Attributes:
-        model: a circuit or a table. An unknown load with no hint has none.
-        uncertainty: the standard uncertainty of Γ.
+        name: what messages call it.
+        model: a circuit or a table. An unknown load with no hint has none. Any one-port (a
+            `Measurement`, `SParameters` or a scikit-rf network) may be given: it is renormalised
+            to `z0`, and keeps its flags and covariance.
+        uncertainty: the standard uncertainty of Γ, beyond any that a table holds.
         known: False for a load that the calibration finds by itself; the model is then a hint.
-        z0: the system's impedance.
+        z0: the system's impedance in ohms.
         note: how to tell the standard from the others, shown when it is asked for.
     """
 
@@ -109,16 +146,29 @@ class Definition:
     z0: float = 50.0
     note: str = ""
 
-    def __post_init__(self) -> None:
-        if not 0 <= self.uncertainty < 1:
-            raise InputError(f"the uncertainty of {self.name!r} must be from 0 to below 1")
-        if not 0 < self.z0 < math.inf:
+    def __init__(
+        self,
+        name: str,
+        model: Circuit | Tabulated | Sweep | None,
+        uncertainty: float = 0.0,
+        known: bool = True,
+        z0: float = 50.0,
+        note: str = "",
+    ) -> None:
+        if not 0 <= uncertainty < 1:
+            raise InputError(f"the uncertainty of {name!r} must be from 0 to below 1")
+        if not 0 < z0 < math.inf:
             raise InputError("the system's impedance must be more than zero")
-        if self.known and self.model is None:
-            raise InputError(f"standard {self.name!r} needs a model, or known=False")
+        if known and model is None:
+            raise InputError(f"standard {name!r} needs a model, or known=False")
+        if not isinstance(model, Circuit | Tabulated | None):
+            one_port = as_sparameters(model, f"the definition of {name!r}", ports=1)
+            model = Tabulated.of(one_port if one_port.z0 == z0 else one_port.renormalised(z0))
+        vars(self).update(name=name, model=model, uncertainty=uncertainty, known=known)
+        vars(self).update(z0=z0, note=note)
 
     def reflection(self, frequency_hz: ArrayLike) -> Complex:
-        """Γ at each frequency; for an unknown load, its hint."""
+        """Γ at each of `frequency_hz`, in its shape; for an unknown load, its hint."""
         if self.model is None:
             raise InputError(f"{self.name!r} is an unknown load with no hint of what it reflects")
         if isinstance(self.model, Tabulated):
@@ -127,21 +177,31 @@ class Definition:
         return self.model.reflection(np.asarray(frequency_hz, dtype=float), self.z0)
 
     def measured(self, readings: Readings) -> Standard:
-        """This standard with its readings, as `calibrate` takes it."""
+        """This standard with its `readings`, as `calibrate` takes it."""
+        if isinstance(self.model, Tabulated):
+            table = self.model.sparameters(self.z0)
+            standard = Standard(self.name, readings, table, self.uncertainty, self.known)
+            return replace(standard, z0=None)  # a kit's impedance is stated to `calibrate`
         gamma = None if self.model is None else self.reflection(readings.sweep_hz)
         return Standard(self.name, readings, gamma, self.uncertainty, self.known)
 
 
 @dataclass(frozen=True)
 class Thru:
-    """The two-port standard of a kit: a line, or a table."""
+    """The two-port standard of a kit.
+
+    Attributes:
+        model: a line, or a table.
+        uncertainty: the standard uncertainty of each S-parameter.
+        z0: the system's impedance in ohms.
+    """
 
     model: Offset | Tabulated = field(default_factory=Offset)
     uncertainty: float = 0.0
     z0: float = 50.0
 
     def s(self, frequency_hz: ArrayLike) -> Complex:
-        """S (F, 2, 2)."""
+        """S (F, 2, 2) at `frequency_hz` (F,)."""
         if isinstance(self.model, Tabulated):
             name = "the definition of the thru"
             return resample(self.model.frequency_hz, self.model.values, frequency_hz, name)
@@ -149,9 +209,15 @@ class Thru:
         return np.stack([np.stack([s11, s21], axis=-1), np.stack([s21, s22], axis=-1)], axis=-2)
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class Kit:
-    """Standards in the order in which they are connected. `kit["short"]` finds one by name."""
+    """A set of standards. `kit["short"]` finds one by name.
+
+    Attributes:
+        name: what messages call it.
+        standards: in the order in which they are connected.
+        thru: for two-port calibrations.
+    """
 
     name: str
     standards: tuple[Definition, ...]
@@ -169,8 +235,15 @@ class Kit:
 
     @property
     def z0(self) -> float:
-        """The system's impedance."""
+        """The system's impedance in ohms."""
         return self.standards[0].z0
+
+    def __repr__(self) -> str:
+        lines = [f"Kit {self.name!r}: {self.z0:g} ohm{', with a thru' * bool(self.thru)}"]
+        for kind, known in (("known", True), ("unknown", False)):
+            if names := [s.name for s in self.standards if s.known == known]:
+                lines.append(f"{kind}: {', '.join(names)}")
+        return "<" + "\n  ".join(lines) + ">"
 
     def __getitem__(self, name: str) -> Definition:
         for standard in self.standards:

@@ -13,7 +13,7 @@ def ideal(
     *,
     known: bool = True,
 ) -> Definition:
-    """A perfect termination behind a lossless line and a matched pad."""
+    """A perfect termination behind a lossless line and a matched pad, each stated one way."""
     offset = Offset(delay_s=delay_ps / 1e12, pad_db=pad_db)
     return Definition(name, Circuit(termination, offset), known=known)
 

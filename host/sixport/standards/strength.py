@@ -23,11 +23,14 @@ from sixport.errors import InputError
 from sixport.standards.kit import Definition, Kit
 from sixport.standards.presets import ideal
 
-WEAK = 5.0
-UNSOLVABLE = 1e3
+WEAK = 5.0  # the kit then adds five times the error that a good one does
+UNSOLVABLE = 1e3  # a ceiling, so that a singular kit can still be plotted and compared
 
-_MOST_CURES = 5
-_MOST_TRIAL_POINTS = 48
+_GOOD_MARGIN = 0.4  # the singular values behind "circle" and "fifth", for a good kit
+_NEARLY_ALIKE, _COINCIDENT = 0.3, 0.02  # distances in Γ, which only choose a message's words
+_MOST_CURES = 5  # enough to make a whole kit from nothing
+_MOST_TRIAL_POINTS = 48  # a cure is chosen on these, and then judged on the whole sweep
+_AS_GOOD = 1.1  # a simpler standard is preferred while its cost is within this factor
 # Three q-points at radius 1.5, and a reference detector.
 _Q = 1.5 * np.exp(2j * np.pi * (np.arange(3) / 3 + 1 / 24))
 _ROWS = np.column_stack([np.abs(_Q) ** 2, np.ones(3), -2 * _Q.real, -2 * _Q.imag])
@@ -72,7 +75,7 @@ def _figures(gamma: Complex, known: Boolean) -> Real:
     leftover = np.eye(gamma.shape[-1]) - columns @ columns.mT
     third = np.linalg.eigvalsh(leftover * (sphere @ sphere.mT))[:, 2]
     margins = np.stack([sizes[:, 3], np.sqrt(third.clip(0))])
-    figures = np.vstack([_spread(gamma, known), 0.4 / margins.clip(1e-9)])
+    figures = np.vstack([_spread(gamma, known), _GOOD_MARGIN / margins.clip(1e-9)])
     return np.minimum(figures, UNSOLVABLE)
 
 
@@ -91,9 +94,7 @@ def _spread(gamma: Complex, known: Boolean) -> Real:
     own = np.concatenate([power[..., None], by_gamma], axis=-1) / sigma
     slopes -= own @ np.linalg.solve(own.mT @ own + 1e-12 * np.eye(3), own.mT @ slopes)
     stacked = slopes.reshape(len(gamma), -1, 12)
-    information = stacked.mT @ stacked + 1e-9 * np.eye(
-        12
-    )  # the overall scale is free, and harmless
+    information = stacked.mT @ stacked + 1e-9 * np.eye(12)  # the overall scale is free
 
     loads = junction.PASSIVE_LOADS
     moves = (junction.sensitivity(_VECTORS, loads) @ _by_vectors(loads)).reshape(-1, 12)
@@ -132,7 +133,12 @@ class KitReport:
 
 
 def assess_kit(kit: Kit, frequency_hz: ArrayLike) -> KitReport:
-    """Where in a sweep `kit` is weak, why, and which standards would cure it."""
+    """Where in a sweep `kit` is weak, why, and which standards would cure it.
+
+    Args:
+        kit: only its definitions are needed.
+        frequency_hz: (F,), in any order.
+    """
     sweep_hz = np.unique(np.asarray(frequency_hz, dtype=float))
     if not (sweep_hz.size and sweep_hz[0] > 0 and sweep_hz[-1] < np.inf):
         raise InputError("a kit is assessed at one or more frequencies above zero")
@@ -165,8 +171,8 @@ def _cause(kit: Kit, gamma: Complex, known: Boolean) -> str:
     spread, circle, fifth = _figures(gamma[None], known)[:, 0]
     distance = np.abs(gamma[:, None] - gamma) + np.tril(np.full((len(gamma),) * 2, np.inf))
     i, j = np.unravel_index(distance.argmin(), distance.shape)
-    if distance[i, j] < 0.3 and (fifth > WEAK or circle <= WEAK):
-        verb = "coincide" if distance[i, j] < 0.02 else "are nearly alike"
+    if distance[i, j] < _NEARLY_ALIKE and (fifth > WEAK or circle <= WEAK):
+        verb = "coincide" if distance[i, j] < _COINCIDENT else "are nearly alike"
         return f"standards {kit.standards[i].name!r} and {kit.standards[j].name!r} {verb}"
     if circle > WEAK or circle > spread:
         return "the standards lie on one circle, or nearly, so a load looks like its mirror image"
@@ -209,7 +215,7 @@ def _cures(
         else:
             tried = kit_weakness(np.concatenate([present, added[..., None]], axis=-1), known)
             cost = np.mean(np.maximum(tried, WEAK / 2) ** 4, axis=1) ** 0.25
-        cures.append(candidates.pop(int(np.argmax(cost <= 1.1 * cost.min()))))
+        cures.append(candidates.pop(int(np.argmax(cost <= _AS_GOOD * cost.min()))))
         gamma = np.column_stack([gamma, cures[-1].reflection(sweep_hz)])
         weakness = kit_weakness(gamma, known)
     return tuple(cures), weakness

@@ -52,16 +52,21 @@ def calibrate(
         method: "refined" is noise-weighted least squares from the closed form. "linear" is the
             closed form alone, and "five-standard" its textbook case. With those two, least
             squares serves only the error bars and the flags, never Γ.
-        z0: the impedance to which the standards' Γ refer.
+        z0: the impedance in ohms to which the standards' Γ refer.
 
-    A frequency that cannot be solved is flagged. CalibrationError means that none can be.
+    Returns:
+        The calibration. A frequency that cannot be solved is flagged, and so is one at which a
+        standard's readings or definition were. CalibrationError means that none can be solved.
+
+    The linear model is Hunter and Somlo's (IEEE Trans. MTT-33, 1985), and unknown loads follow
+    Engen's reduction to a four-port (IEEE Trans. MTT-26, 1978).
     """
     if method not in get_args(Method):
         raise InputError(f"the method is 'refined', 'linear' or 'five-standard', not {method!r}")
     if detector is not None:
         expect(detector, Detector, "load_detector")
     check_z0(z0)
-    check_kit(standards, method)
+    check_kit(standards, method, z0)
     grid_hz = standards[0].readings.sweep_hz
     standards = [_aligned(standard, grid_hz) for standard in standards]
     frequency_hz = _shared_sweep(standards)
@@ -89,6 +94,9 @@ def calibrate(
         at, pinned, fit[at] = followed
         kept = np.where(failed | silent, flags, flags & ~int(_JUDGED))
         flags[at] = kept[at] | np.where(kept[at] == 0, judge(pinned, fit[at]), 0)
+
+    for standard in (s for s in standards if s.known):
+        flags |= standard.flags[np.searchsorted(standard.readings.sweep_hz, frequency_hz)]
 
     closed_form = _closed_form(evidence, fit, method)
     return Calibration(
@@ -164,9 +172,9 @@ def _weigh_standards(
     silent = Flag.NO_SIGNAL.raised(flags)
     power[silent], variance[silent] = power.max(), power.max() ** 2
     gamma = np.column_stack([s.gamma[at] for s, at in zip(standards, places, strict=True)])
-    doubt = np.column_stack([s.uncertainty[at] for s, at in zip(standards, places, strict=True)])
+    stated = np.column_stack([s.uncertainty[at] for s, at in zip(standards, places, strict=True)])
     known = np.array([standard.known for standard in standards])
-    return Evidence(power, variance, gamma, doubt, known), noise, flags
+    return Evidence(power, variance, gamma, stated, known), noise, flags
 
 
 def _settled(detector: Detector, standards: Sequence[Standard], frequency_hz: Real) -> Detector:

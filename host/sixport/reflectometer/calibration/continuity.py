@@ -11,15 +11,16 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from sixport.core.arrays import Boolean, Complex, Integer, Real
-from sixport.core.statistics import chi2_quantile
+from sixport.core.statistics import OUTLIER_SIGMAS, chi2_quantile
 from sixport.reflectometer.calibration.evidence import Evidence, Fit
+from sixport.reflectometer.calibration.interpolation import phase_slope
 from sixport.reflectometer.calibration.solve import solve
 
-_TERMS = (2, 3, 4, 6, 9, 13, 19, 28, 41)
-_POINTS_A_TERM = 2.5
-_LEAST_POINTS = 10
+_TERMS = (2, 3, 4, 6, 9, 13, 19, 28, 41)  # of the polynomials tried: each half as many again
+_POINTS_A_TERM = 2.5  # with fewer, a polynomial swings between evenly spaced points
+_LEAST_POINTS = 10  # enough to tell four terms from two
 _USEFUL = 0.02  # a prediction that is less certain than this makes no standard
-_OUTLIER = 4.0  # standard deviations
+_OUTLIER = 4.0  # standard deviations: a point further from the curve is left out of it
 
 
 def follow_loads(
@@ -31,21 +32,21 @@ def follow_loads(
     """
     if sound.sum() < max(_LEAST_POINTS, len(sound) / 2):
         return None
-    gamma, doubt = evidence.gamma.copy(), evidence.uncertainty.copy()
+    gamma, u_gamma = evidence.gamma.copy(), evidence.uncertainty.copy()
     unknown = np.flatnonzero(~evidence.known)
     for k in unknown:
-        gamma[:, k], doubt[:, k] = _predict(frequency_hz, fit.gamma[:, k], fit.doubt[:, k], sound)
+        gamma[:, k], u_gamma[:, k] = _predict(frequency_hz, fit.gamma[:, k], fit.uncertainty[:, k], sound)
     # The loads' errors go together, and n variances that do are at most n times their own.
-    doubt[:, unknown] *= np.sqrt(unknown.size)
-    smooth = ~evidence.known & (np.median(doubt, axis=0) < _USEFUL)
+    u_gamma[:, unknown] *= np.sqrt(unknown.size)
+    smooth = ~evidence.known & (np.median(u_gamma, axis=0) < _USEFUL)
     known = evidence.known | smooth
-    at = np.flatnonzero(np.all(doubt[:, smooth] < _USEFUL, axis=1))
+    at = np.flatnonzero(np.all(u_gamma[:, smooth] < _USEFUL, axis=1))
     if known.sum() < 5 or not at.size:
         return None
-    pinned = replace(evidence, gamma=np.where(known, gamma, fit.gamma), uncertainty=doubt * known)
+    pinned = replace(evidence, gamma=np.where(known, gamma, fit.gamma), uncertainty=u_gamma * known)
     pinned = replace(pinned, known=known)[at]
     better = solve(pinned)
-    agrees = better.chi2 < chi2_quantile(pinned.dof, 4.5)
+    agrees = better.chi2 < chi2_quantile(pinned.dof, OUTLIER_SIGMAS)
     return (at[agrees], pinned[agrees], better[agrees]) if agrees.any() else None
 
 
@@ -56,18 +57,16 @@ class _Curve:
     value: Complex
     variance: Real
     surprise: Real  # each point's squared distance from its prediction, in variances
-    score: float  # generalised cross-validation: lower is better
+    score: float  # generalised cross-validation: lower is better (Craven and Wahba, 1979)
     scatter: float  # χ² for each degree of freedom
 
 
 def _predict(
-    frequency_hz: Real, gamma: Complex, doubt: Real, sound: Boolean
+    frequency_hz: Real, gamma: Complex, u_gamma: Real, sound: Boolean
 ) -> tuple[Complex, Real]:
     """One load's Γ and standard uncertainty at each frequency, with no use of that frequency."""
-    weight = np.where(sound, 1 / (doubt**2 + 1e-14), 0.0)
-    steps = np.angle(gamma[sound][1:] * gamma[sound][:-1].conj())
-    gaps = np.diff(frequency_hz[sound])
-    turn = np.exp(1j * np.median((steps / gaps)[gaps <= 1.5 * np.median(gaps)]) * frequency_hz)
+    weight = np.where(sound, 1 / (u_gamma**2 + 1e-14), 0.0)
+    turn = np.exp(1j * phase_slope(frequency_hz[sound], gamma[sound, None]) * frequency_hz)
     x = np.interp(frequency_hz, frequency_hz[[0, -1]], [-1, 1])
     terms = [count for count in _TERMS if count * _POINTS_A_TERM <= sound.sum()]
     for _ in range(2):

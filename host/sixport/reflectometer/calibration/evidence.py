@@ -62,7 +62,7 @@ class Fit:
     vectors: Real  # (F, 4, 3), for a source level of 1 on geometric average
     covariance: Real  # (F, 12, 12)
     gamma: Complex  # (F, N), the loads as fitted
-    doubt: Real  # (F, N), the standard uncertainty of `gamma`
+    uncertainty: Real  # (F, N), the standard uncertainty of `gamma`
     residual: Real  # (F, N, 4), in watts
     chi2: Real  # (F,)
     closed_form: Real  # (F, 4, 4), the matrix that the fit started from

@@ -14,15 +14,16 @@ from sixport.reflectometer.calibration.evidence import Evidence
 from sixport.reflectometer.calibration.refine import refine
 from sixport.reflectometer.calibration.solve import solve
 
-_SAMPLED = 24
+_SAMPLED = 24  # frequencies: several times the number that count as independent
+_EXPONENTS = (0.5, 2.0)  # a diode's law lies between square and linear, so p cannot be further off
 # A standard's error is alike at neighbouring frequencies, so a sweep counts as this many at most.
 _INDEPENDENT = 4
 
 
-def settle_exponent(evidence: Evidence, doubt: float) -> tuple[float, float]:
-    """p and its standard uncertainty, from `evidence` and the belief that p = 1 ± `doubt`."""
+def settle_exponent(evidence: Evidence, prior: float) -> tuple[float, float]:
+    """p and its standard uncertainty, from `evidence` and a prior of p = 1 ± `prior`."""
     few = evidence.sample(_SAMPLED)
-    exponent, left = 1.0, doubt
+    exponent, left = 1.0, prior
     for _ in range(4):
         # Until p is known it is an error like any other, which keeps χ² close to a parabola.
         loose = few.widened(np.full(len(few), left / 10))
@@ -35,9 +36,9 @@ def settle_exponent(evidence: Evidence, doubt: float) -> tuple[float, float]:
         slope, bend = (high - low) / (2 * step), np.maximum(high + low - 2 * middle, 0) / step**2
         lowest = middle - slope**2 / (2 * bend + junction.TINY)
         share = min(_INDEPENDENT / len(few), 1) / np.maximum(lowest / few.dof, 1)
-        information = share @ bend / 2 + 1 / doubt**2
-        exponent -= float((share @ slope / 2 + (exponent - 1) / doubt**2) / information)
-        exponent, left = float(np.clip(exponent, 0.5, 2)), float(information**-0.5)
+        information = share @ bend / 2 + 1 / prior**2
+        exponent -= float((share @ slope / 2 + (exponent - 1) / prior**2) / information)
+        exponent, left = float(np.clip(exponent, *_EXPONENTS)), float(information**-0.5)
     return exponent, left
 
 

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from sixport.core.arrays import Boolean, Integer, Real
+from sixport.core.arrays import Boolean, Complex, Integer, Real
 from sixport.core.flags import Flag
 from sixport.core.junction import TINY, Junction, length, matrix_of
 from sixport.core.units import format_quantity, format_span
@@ -19,6 +19,11 @@ from sixport.reflectometer.calibration.result import Calibration
 _EDGE = 2e-6  # a synthesiser may miss the frequency that it was asked for by this much
 _WIDEST_TURN = np.radians(100)  # of a q-point between two frequencies: more may be an alias
 _ROUGH = 0.02  # relative error of prediction beyond which the cubic is not believed
+_GAP = 1.5  # times the usual step: a wider one has lost a point, and its phase may be aliased
+_REFERENCE = 0.05  # 2|q|/(1 + |q|²) is below this for a reference detector, with |q| above 40
+# Half-way, the error is 0.14 of a left-out point's for a smooth curve, and 0.7 for a rough one.
+_HALF_WAY = 0.7
+_UNSEEN = 0.003  # of the prediction variance, in every direction: four points do not span them
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,7 +56,7 @@ def calibration_at(calibration: Calibration, frequency_hz: Real) -> Local:
     above = np.searchsorted(grid, frequency_hz - same_hz)
     local = Local(
         calibration.matrix[above],
-        Junction(model.vectors[above], model.covariance[above]),
+        model[above],
         calibration.excess[above],
         calibration.flags[above],
     )
@@ -67,8 +72,7 @@ def calibration_at(calibration: Calibration, frequency_hz: Real) -> Local:
     nodes = nodes if enough else np.arange(grid.size)
     nodes = nodes[max(np.searchsorted(nodes, below.min()) - 8, 0) :]
     nodes = nodes[: np.searchsorted(nodes, below.max()) + 10]
-    known = Junction(model.vectors[nodes], model.covariance[nodes])
-    found, sparse = _interpolate(grid[nodes], known, frequency_hz[between])
+    found, sparse = _interpolate(grid[nodes], model[nodes], frequency_hz[between])
     local.junction.vectors[between] = found.vectors
     local.junction.covariance[between] = found.covariance
     local.matrix[between] = matrix_of(found.vectors)
@@ -92,28 +96,30 @@ def _interpolate(grid: Real, known: Junction, frequency_hz: Real) -> tuple[Junct
 
     share = np.clip((frequency_hz - grid[left]) / np.diff(grid)[left], 0, 1)[:, None, None]
     at_nodes = unwind @ covariance @ unwind.mT
-    doubt = (1 - share) * at_nodes[left] + share * at_nodes[left + 1]
+    blended = (1 - share) * at_nodes[left] + share * at_nodes[left + 1]
     misses = _prediction_errors(grid, slow)[stencil]
     rough = np.sqrt(np.mean(np.sum(misses**2, axis=2), axis=1))
-    # Half-way, the error is 0.14 of a left-out point's for a smooth curve, and 0.7 for a rough one.
-    learnt = misses.mT @ misses / width + 0.003 * rough[:, None, None] ** 2 * np.eye(12)
-    doubt += (0.7 * 4 * share * (1 - share)) ** 2 * learnt
+    learnt = misses.mT @ misses / width + _UNSEEN * rough[:, None, None] ** 2 * np.eye(12)
+    blended += (_HALF_WAY * 4 * share * (1 - share)) ** 2 * learnt
 
     wind = _rotation(phase * (frequency_hz[:, None] - grid[0]))
-    found = Junction((wind @ value[..., None]).reshape(-1, 4, 3), wind @ doubt @ wind.mT)
+    found = Junction((wind @ value[..., None]).reshape(-1, 4, 3), wind @ blended @ wind.mT)
     return found, steep[left] | (rough > _ROUGH)
 
 
 def _steady_turn(grid: Real, vectors: Real) -> tuple[Real, Boolean]:
     """Each q-point's turn in radians per hertz (4,), and the steps too wide to follow it."""
     z = vectors[..., 1] + 1j * vectors[..., 2]
-    turns, gaps = np.angle(z[1:] * z[:-1].conj()), np.diff(grid)[:, None]
-    narrow = gaps[:, 0] <= 1.5 * np.median(gaps)
-    rate = np.median((turns / gaps)[narrow], axis=0)
     # A reference detector's q-point is so far off that its angle is mostly noise, and harmless.
-    matters = np.median(np.abs(z) / (length(vectors)[..., 0] + TINY), axis=0) > 0.05
-    rate = np.where(matters, rate, 0.0)
-    return rate, np.any(np.abs(rate * gaps) > _WIDEST_TURN, axis=1)
+    matters = np.median(np.abs(z) / (length(vectors)[..., 0] + TINY), axis=0) > _REFERENCE
+    rate = np.where(matters, phase_slope(grid, z), 0.0)
+    return rate, np.any(np.abs(rate * np.diff(grid)[:, None]) > _WIDEST_TURN, axis=1)
+
+
+def phase_slope(frequency_hz: Real, values: Complex) -> Real:
+    """(K,): the median turn of `values` (F, K) in radians per hertz."""
+    turns, gaps = np.angle(values[1:] * values[:-1].conj()), np.diff(frequency_hz)
+    return np.asarray(np.median((turns / gaps[:, None])[gaps <= _GAP * np.median(gaps)], axis=0))
 
 
 def _rotation(angle: Real) -> Real:

@@ -11,7 +11,7 @@ import numpy as np
 
 from sixport.core.arrays import Integer, Real
 from sixport.core.flags import Flag, describe_spans
-from sixport.core.statistics import chi2_quantile, pooled_excess
+from sixport.core.statistics import OUTLIER_SIGMAS, chi2_quantile, pooled_excess
 from sixport.reflectometer.calibration.evidence import Evidence, Fit
 from sixport.reflectometer.calibration.solve import solve
 from sixport.reflectometer.calibration.suspects import find_suspects
@@ -21,7 +21,8 @@ from sixport.reflectometer.noise import Noise, excess_variance
 # shows that no one of them is to blame, and where, with no repeats, it holds all the noise too.
 _TOLERATED, _TOLERATED_WITH_SPARE, _TOLERATED_UNREPEATED = 0.003, 0.01, 0.015
 _SUSPICIOUS = 0.001  # above this a culprit is looked for
-_SAMPLED = 48
+_SAMPLED = 48  # frequencies: their median gives the common excess to about a tenth
+_TOO_FEW = 8  # with fewer frequencies, one false minimum could move the median
 # Residuals give the size of the noise, but not how it is shared between weak and strong readings.
 _UNKNOWN_SHAPE = 1.25
 
@@ -31,7 +32,7 @@ def solve_with_excess(evidence: Evidence, noise_known: bool) -> tuple[Fit, Real]
     dof = evidence.dof
     excess = np.full(len(evidence), _common_excess(evidence, noise_known))
     fit = solve(evidence.widened(excess))
-    odd = fit.chi2 > chi2_quantile(dof, 4.5)
+    odd = fit.chi2 > chi2_quantile(dof, OUTLIER_SIGMAS)
     if odd.any():
         excess[odd] = _explaining(evidence[odd], fit[odd], excess[0], dof)
         fit[odd] = solve(evidence[odd].widened(excess[odd]))
@@ -42,13 +43,13 @@ def _common_excess(evidence: Evidence, noise_known: bool) -> float:
     """The excess that is typical of the sweep, from a sample of its frequencies."""
     few = evidence.sample(_SAMPLED)
     excess = 0.0 if noise_known else _SUSPICIOUS
-    fit = solve(few.widened(np.full(len(few), excess)), thorough=len(few) < 8)
+    fit = solve(few.widened(np.full(len(few), excess)), thorough=len(few) < _TOO_FEW)
     if noise_known and pooled_excess(fit.chi2, few.dof) == 1:
         return 0.0
     # Few residuals may be small by luck, so aim at a χ² that is low for their number.
     target = float(chi2_quantile(few.dof, -2 / np.sqrt(len(few))))
     excess = float(np.median(_explaining(few, fit, excess, target)))
-    fit = solve(few.widened(np.full(len(few), excess)), thorough=len(few) < 8)
+    fit = solve(few.widened(np.full(len(few), excess)), thorough=len(few) < _TOO_FEW)
     excess = float(np.median(_explaining(few, fit, excess, target)))
     return excess if noise_known else _UNKNOWN_SHAPE * excess
 

@@ -11,7 +11,9 @@ from sixport.reflectometer.calibration import reduction
 from sixport.reflectometer.calibration.evidence import Evidence, Fit
 
 _PLAINLY_NEARER = 5.0  # ratio of squared distances that links two frequencies
-_ENOUGH_VOTES = 6.0  # in χ² against the hints
+_ENOUGH_VOTES = 6.0  # in χ² against the hints: odds of twenty to one
+# A passive load may loop anticlockwise a little, or by noise. Half of its path, and more, is wrong.
+_BACKWARD_SHARE, _BACKWARD_NOISE = 0.5, 0.01
 
 
 def orient(evidence: Evidence, fit: Fit, sound: Boolean) -> None:
@@ -48,5 +50,5 @@ def _turning_backwards(loads: Complex, chain: Integer) -> Boolean:
     """Where passive loads would run anticlockwise with frequency: the hint is then wrong."""
     swept = np.sum((loads[1:] * loads[:-1].conj()).imag, axis=1)
     path = np.sum(np.abs(np.diff(loads, axis=0) * loads[1:]), axis=1)
-    backwards = (np.diff(chain) == 0) & (swept > 0.5 * path + 0.01)
+    backwards = (np.diff(chain) == 0) & (swept > _BACKWARD_SHARE * path + _BACKWARD_NOISE)
     return np.asarray(np.append(backwards, False) | np.append(False, backwards))

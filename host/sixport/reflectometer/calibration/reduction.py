@@ -25,8 +25,9 @@ from sixport.reflectometer.reflection import both_roots
 _RATIOS = (0.72, 0.86, 1.0, 1.16, 1.39)  # a mismatched source spreads the levels this far
 _LEVELS = np.array([(1.0, *pair) for pair in itertools.product(_RATIOS, repeat=2)])
 _SIGNS = np.array(list(itertools.product((1, -1), repeat=4)))
-_STARTS_FOR_EACH_SIGN = 2
-_HINT_ERROR = 0.35
+_STARTS_FOR_EACH_SIGN = 2  # the true levels often lie between two of those tried
+_HINT_ERROR = 0.35  # in Γ: a hint is taken to be some 20° off
+_LOSSLESS, _GAIN_SIGMA = 1.03, 0.02  # noise may carry a lossless load this far past |Γ| = 1
 # The form yᵀ·F·y = y₃² + y₄² − y₁y₂ vanishes for a load, and cᵀ·F⁻¹·c for a physical row.
 _FORM = np.array([[0, -0.5, 0, 0], [-0.5, 0, 0, 0], [0, 0, 1, 0], [0, 0, 0, 1]])
 _ROW_FORM = np.linalg.inv(_FORM)
@@ -118,5 +119,5 @@ def _rough_misfit(matrix: Real, gamma: Complex, power: Real) -> Real:
 
 def _gain(gamma: Complex) -> Real:
     """(F,): a χ² that counts against a fit in which a passive load comes out with gain."""
-    over = np.maximum(np.abs(gamma) - 1.03, 0) / 0.02
+    over = np.maximum(np.abs(gamma) - _LOSSLESS, 0) / _GAIN_SIGMA
     return np.asarray(np.minimum(np.sum(over**2, axis=1), 5 * DECISIVE))

@@ -2,7 +2,8 @@
 
 The parameters are the four detectors' vectors, and the offset of each load that is not exactly
 known, in units of its stated uncertainty. Each load's source level enters linearly, so it is solved
-for at every step and is no parameter (variable projection, with Kaufman's Jacobian).
+for at every step and is no parameter (variable projection: Golub and Pereyra, 1973, with the
+Jacobian of Kaufman, 1975).
 """
 
 import numpy as np
@@ -13,7 +14,7 @@ from sixport.core.least_squares import covariance_of, minimise
 from sixport.core.statistics import DECISIVE
 from sixport.reflectometer.calibration.evidence import Chosen, Evidence, Fit
 
-POOR_START = 100.0  # times the best χ²
+POOR_START = 100.0  # times the best χ²: a start that is further behind does not catch up
 _LAPS = (8, 16, 60)  # steps between the points at which poor starts are given up
 _UNKNOWN = 5.0  # the prior on an unknown load's Γ: wide enough to say nothing
 _MATTERS = 0.02  # a rival calibration that moves Γ by less only widens the error bar
@@ -88,15 +89,15 @@ def refine(evidence: Evidence, matrix: Real, gamma: Complex, most_steps: int = 8
     best, chi2, curvature = minimise(model, model.start, most_steps)
     vectors, gamma = model.unpack(best, slice(None))
     level = model.fitted(vectors, gamma, slice(None))[1]
-    covariance, doubt = covariance_of(curvature), np.zeros(gamma.shape)
+    covariance, u_gamma = covariance_of(curvature), np.zeros(gamma.shape)
     of_offsets = np.abs(np.einsum("fii->fi", covariance)[:, 12:])
-    doubt[:, model.free] = model.spread * np.sqrt(of_offsets[:, ::2] + of_offsets[:, 1::2])
+    u_gamma[:, model.free] = model.spread * np.sqrt(of_offsets[:, ::2] + of_offsets[:, 1::2])
     to_watts = np.repeat(model.size, 3, axis=1) * _geometric_mean(level)[:, 0]
     return Fit(
         vectors=vectors * to_watts.reshape(-1, 4, 3),
         covariance=covariance[:, :12, :12] * to_watts[:, None] * to_watts[..., None],
         gamma=gamma,
-        doubt=doubt,
+        uncertainty=u_gamma,
         residual=evidence.power - level * model.size[:, None] * junction.response(vectors, gamma),
         chi2=chi2,
         closed_form=matrix * model.start_scale,

@@ -1,15 +1,17 @@
 """A solved calibration over a sweep."""
 
-from dataclasses import dataclass
-from typing import Literal
+from dataclasses import dataclass, replace
+from typing import ClassVar, Literal, Self
 
 import numpy as np
 
 from sixport.core import junction
-from sixport.core.arrays import Boolean, Complex, Integer, Real
-from sixport.core.flags import Flag
+from sixport.core.arrays import Complex, Integer, Real
+from sixport.core.flags import Flag, PointFlag
 from sixport.core.junction import Junction
 from sixport.core.least_squares import blocks
+from sixport.core.swept import Columns, Swept
+from sixport.errors import InputError
 from sixport.reflectometer.detector.law import Detector
 from sixport.reflectometer.noise import Noise
 from sixport.standards.standard import Standard
@@ -18,8 +20,11 @@ Method = Literal["refined", "linear", "five-standard"]
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
-class Calibration:
+class Calibration(Swept):
     """What `calibrate` finds, and `load_calibration` reads back.
+
+    A part of it, such as `calibration["1GHz":"2GHz"]`, is a calibration too. It keeps the whole
+    of each standard's readings.
 
     Attributes:
         frequency_hz: (F,), rising.
@@ -51,12 +56,7 @@ class Calibration:
     board: str | None = None
     _junction: Junction
     _noise: Noise
-
-    def __repr__(self) -> str:
-        return (
-            f"<Calibration: {self.method}, {len(self.standards)} standards, "
-            f"{self.frequency_hz.size} frequencies, {np.count_nonzero(self.flags)} flagged>"
-        )
+    flag_kind: ClassVar[type[PointFlag]] = Flag
 
     @property
     def q_points(self) -> Complex:
@@ -77,12 +77,21 @@ class Calibration:
         )
         return np.concatenate([gain.max(axis=1) for gain in gains])
 
-    @property
-    def trusted(self) -> Boolean:
-        """True where no flag is raised."""
-        return np.asarray(self.flags == 0)
+    def _details(self) -> list[str]:
+        unknown = sum(not standard.known for standard in self.standards)
+        loads = f"{len(self.standards) - unknown} known standards"
+        loads += f" and {unknown} unknown" * bool(unknown)
+        return [f"{self.method}, from {loads}, in {self.z0:g} ohm", *self.suspects]
 
-    @property
-    def flag_words(self) -> list[str]:
-        """Each frequency's flags in words; empty where it is trusted."""
-        return Flag.words(self.flags)
+    def _columns(self) -> Columns:
+        columns: Columns = {"frequency_hz": self.frequency_hz, "noise_gain": self.noise_gain}
+        columns |= {"condition": self.condition, "excess": self.excess, "flags": self.flag_words}
+        for number, q in enumerate(self.q_points.T, start=1):
+            columns |= {f"q{number}_re": q.real, f"q{number}_im": q.imag}
+        return columns
+
+    def _take(self, points: Integer) -> Self:
+        rising = np.unique(points)  # interpolation needs them so
+        if not rising.size:
+            raise InputError("a calibration needs at least one frequency, and none is picked")
+        return replace(super()._take(rising), _junction=self._junction[rising])

@@ -7,7 +7,7 @@ import numpy as np
 from sixport.core.arrays import Boolean, Complex, Real
 from sixport.core.flags import describe_spans
 from sixport.core.junction import basis
-from sixport.errors import CalibrationError
+from sixport.errors import CalibrationError, InputError
 from sixport.standards.standard import Standard
 
 _SAME = 0.01  # two standards nearer than this in Γ count as one
@@ -31,8 +31,13 @@ def check_counts(is_known: Sequence[bool], method: str) -> None:
         )
 
 
-def check_kit(standards: Sequence[Standard], method: str) -> None:
-    """Refuse a set of standards that `method` can solve at no frequency, whatever they are."""
+def check_kit(standards: Sequence[Standard], method: str, z0: float) -> None:
+    """Refuse a set of standards that `method` can solve at no frequency, whatever they read."""
+    if other := next((s for s in standards if s.z0 not in (None, z0)), None):
+        raise InputError(
+            f"standard {other.name!r} is defined in {other.z0:g} ohm, and the calibration is in "
+            f"{z0:g} ohm; renormalise its definition, or give that z0"
+        )
     check_counts([standard.known for standard in standards], method)
     hints = [load.gamma for load in standards if not load.known]
     if len(standards) - len(hints) == 3 and not any(np.isfinite(hint).any() for hint in hints):

@@ -7,15 +7,20 @@ import numpy as np
 from sixport.core import junction
 from sixport.core.arrays import Boolean, Real
 from sixport.core.least_squares import blocks
-from sixport.core.statistics import chi2_quantile
+from sixport.core.statistics import OUTLIER_SIGMAS, chi2_quantile
 from sixport.reflectometer.calibration import closed_form, reduction
 from sixport.reflectometer.calibration.evidence import Evidence, Fit
 from sixport.reflectometer.calibration.refine import POOR_START, keep_best, race, refine
 
 # Exchanging c₁ and c₂ takes a q-point to 1/q*, which no lossless standard can tell from q.
 _FLIPS = np.array(list(itertools.product((False, True), repeat=4)))[:, :, None]
-_OTHER_STARTS = 12
-_ALIKE = 0.12
+_OTHER_STARTS = 12  # the best of 400 candidates; each costs a fit
+_MOST_FOR_TRIPLES = 12  # standards among which three are picked: the triples grow as the cube
+_ALIKE = 0.12  # two standards, or a q-point and its inverse, this near may be taken for each other
+_BARE_SIGMAS = 3.5  # a χ² this rare is searched again, where the kit has little to spare
+# χ² is probed three deviations out, but within a fifth of a vector, and its flattening may add
+# this many times the loosest variance, which triples that error bar.
+_FURTHEST_PROBE, _MOST_FLATTENING = 0.2, 8.0
 _LOOSE = 0.008  # relative uncertainty of a detector's vector, past which χ² may have a second dip
 
 
@@ -35,13 +40,13 @@ def _solve_known(evidence: Evidence, thorough: bool) -> Fit:
     fit = refine(evidence, start, reduction.start_loads(evidence, start), most_steps=30)
     scaled_start = fit.closed_form.copy()
 
-    doubtful = _may_have_a_rival(known, fit, misfit)
-    if thorough and doubtful.any():
-        found = junction.matrix_of(fit.vectors[doubtful])[:, None]
+    contested = _may_have_a_rival(known, fit, misfit)
+    if thorough and contested.any():
+        found = junction.matrix_of(fit.vectors[contested])[:, None]
         flipped = np.where(_FLIPS, found[..., [1, 0, 2, 3]], found)
-        starts = [matrices[doubtful], flipped, _other_starts(known[doubtful])]
-        fit[doubtful] = _best_of(evidence[doubtful], np.hstack(starts))
-        fit.covariance[doubtful] += _flattening(evidence[doubtful], fit[doubtful])
+        starts = [matrices[contested], flipped, _other_starts(known[contested])]
+        fit[contested] = _best_of(evidence[contested], np.hstack(starts))
+        fit.covariance[contested] += _flattening(evidence[contested], fit[contested])
         fit.closed_form[:] = scaled_start  # the closed form's own answer, whichever start won
     return fit
 
@@ -51,7 +56,7 @@ def _other_starts(known: Evidence) -> Real:
 
     They serve where two standards nearly coincide, and leave the closed form a third null vector.
     """
-    triples = np.array(list(itertools.combinations(range(min(len(known.known), 12)), 3)))
+    triples = np.array(list(itertools.combinations(range(min(len(known.known), _MOST_FOR_TRIPLES)), 3)))
     corners = known.gamma[:, triples]
     best = triples[np.abs(corners - np.roll(corners, 1, axis=2)).prod(axis=2).argmax(axis=1)]
     each = np.arange(len(known))[:, None]
@@ -71,13 +76,14 @@ def _flattening(evidence: Evidence, fit: Fit) -> Real:
     size = np.repeat(junction.length(fit.vectors)[..., 0], 3, axis=1)
     scale = size[:, :, None] * size[:, None]
     variances, axes = np.linalg.eigh(fit.covariance / scale)
-    reach = np.minimum(3 * np.sqrt(np.abs(variances[:, -1:])), 0.2)
+    reach = np.minimum(3 * np.sqrt(np.abs(variances[:, -1:])), _FURTHEST_PROBE)
     step = (reach * axes[..., -1] * size).reshape(-1, 4, 3)
     more = np.zeros_like(scale)
     for moved in (fit.vectors + step, fit.vectors - step):
         there = refine(evidence, junction.matrix_of(moved), fit.gamma, most_steps=0).covariance
         gains, axes = np.linalg.eigh((there - fit.covariance) / scale)
-        more += axes * np.clip(gains, 0, 8 * variances[:, -1:])[:, None] @ axes.mT / 2
+        gains = np.clip(gains, 0, _MOST_FLATTENING * variances[:, -1:])
+        more += axes * gains[:, None] @ axes.mT / 2
     return more * scale
 
 
@@ -92,7 +98,8 @@ def _may_have_a_rival(known: Evidence, fit: Fit, misfit: Real) -> Boolean:
     gaps = np.abs(known.gamma[:, :, None] - known.gamma[:, None]) + np.eye(len(known.known))
     bare = (np.minimum(off_the_rim, gaps.min(axis=(1, 2))) < _ALIKE) & (len(known.known) == 5)
     # Two standards to spare make a second dip rare, and a poor one.
-    sigmas, lead = (3.5, POOR_START) if len(known.known) < 7 else (4.5, POOR_START / 10)
+    spare = len(known.known) >= 7
+    sigmas, lead = (OUTLIER_SIGMAS, POOR_START / 10) if spare else (_BARE_SIGMAS, POOR_START)
     return np.asarray(
         (fit.chi2 > chi2_quantile(known.dof, sigmas))
         | (looseness > _LOOSE + 3 * known.uncertainty.max(axis=1))

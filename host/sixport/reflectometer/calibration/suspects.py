@@ -11,11 +11,13 @@ from sixport.core.statistics import chi2_quantile
 from sixport.reflectometer.calibration.evidence import Evidence, spread_over
 from sixport.reflectometer.calibration.solve import solve
 
-_FREQUENCIES_TRIED = 9
-_MOST_STANDARDS_SWAPPED = 12
+_FREQUENCIES_TRIED = 9  # enough for a majority, and each explanation costs a solve of them
+_MOST_STANDARDS_SWAPPED = 12  # the pairs grow as the square
 _MOST_LEFT = 0.015  # no explanation may leave a larger relative misfit
-_MAJORITY = 0.6
-_CHANCE = 1e-4
+_MAJORITY = 0.6  # of those frequencies: a wrong standard is right by chance at a few
+_CHANCE = 1e-4  # of blaming any one sound standard
+_FITS_SIGMAS = 2.5  # a true explanation passes this at 99% of frequencies
+_MOST_NAMED = 3  # a longer list of suspects helps nobody
 
 
 def find_suspects(evidence: Evidence, names: Sequence[str], excess: Real, where: str) -> str | None:
@@ -31,7 +33,7 @@ def find_suspects(evidence: Evidence, names: Sequence[str], excess: Real, where:
     def share_explained(trial: Evidence) -> float:
         # Of a sum of squares, d terms hold less than a share x with a chance of about x^(d/2).
         by_luck = before * _CHANCE ** (2 / (trial.dof * np.ceil(_MAJORITY * len(trial))))
-        limit = np.minimum(chi2_quantile(trial.dof, 2.5), by_luck)
+        limit = np.minimum(chi2_quantile(trial.dof, _FITS_SIGMAS), by_luck)
         return float(np.mean(solve(trial, thorough=False).chi2 < limit))
 
     for hypotheses, remedy in (
@@ -41,7 +43,7 @@ def find_suspects(evidence: Evidence, names: Sequence[str], excess: Real, where:
         shares = {words: share_explained(trial) for words, trial in hypotheses}
         best = max(shares.values(), default=0.0)
         likely = [words for words, share in shares.items() if share == best]
-        if best > _MAJORITY and len(likely) <= 3:
+        if best > _MAJORITY and len(likely) <= _MOST_NAMED:
             return f"{', or '.join(likely)}{where}; {remedy}"
     return None
 

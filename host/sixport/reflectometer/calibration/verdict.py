@@ -16,6 +16,8 @@ BLIND_GAIN = 40.0
 HOPELESS = 0.1
 # A good kit adds about as much error as one reading does.
 _WEAK_KIT_GAIN = 50.0
+# Readings whose third direction holds less than this of their power have only two, so no phase.
+_RANK_TWO = 1e-6
 
 
 def judge(evidence: Evidence, fit: Fit) -> Integer:
@@ -37,7 +39,7 @@ def _judge(evidence: Evidence, fit: Fit) -> Integer:
     # Where all the detectors see alike, the fit is arbitrary, so ask the readings themselves.
     balanced = balance(evidence.power)[0]
     strengths = np.linalg.eigvalsh(balanced.mT @ balanced)
-    blind = (gain > BLIND_GAIN) | (strengths[:, 1] < 1e-6 * strengths[:, 3])
+    blind = (gain > BLIND_GAIN) | (strengths[:, 1] < _RANK_TWO * strengths[:, 3])
     weak = ~blind & ~(from_kit < np.minimum(HOPELESS / 2, _WEAK_KIT_GAIN * from_one))
     return (
         Flag.BLIND_FREQUENCY.where(blind)

@@ -11,7 +11,9 @@ from sixport.reflectometer.detector.smoothing import Curve, smooth_table
 
 _MOST_ROWS = 200  # a longer table is averaged down to this many
 _NOISE_SHARE = 0.02  # of the top voltage: disorder below it is noise, above it a mistake
-
+_NEIGHBOURS = 1.06  # rows within a quarter of a decibel may change places by noise alone
+_THRESHOLD_EXPONENT = 0.95  # a diode that is below this at its foot never reaches square law
+_BELOW_FOOT = 50.0  # its curve then goes on down to this many times less voltage
 
 # Chords this far inside a table's scatter add nothing to the error of a measurement.
 _SHARE_OF_SCATTER = 0.35
@@ -20,7 +22,14 @@ _SHORT_TABLE, _SHORT_TOLERANCE = 20, 0.005
 
 
 def fit_detector(power_w: ArrayLike, volts: ArrayLike) -> Detector:
-    """One continuous, rising law for each channel, from `power_w` (N,) and `volts` (N, 4).
+    """One continuous, rising law for each channel, from a table of metered power.
+
+    Args:
+        power_w: (N,), in watts.
+        volts: (N, 4), what each channel read at that power.
+
+    Returns:
+        The laws, with the uncertainty that the table leaves in them.
 
     A law has just enough segments to stay within the table's own scatter, or within 0.5% for a
     table of fewer than 20 rows.
@@ -51,8 +60,7 @@ def _usable_rows(watts: Real, volts: Real, name: str) -> tuple[Real, Real]:
         starts = np.linspace(0, watts.size, _MOST_ROWS, endpoint=False).astype(int)
         counts = np.diff(starts, append=watts.size)
         watts, volts = (np.add.reduceat(x, starts) / counts for x in (watts, volts))
-    # Neighbours within a quarter of a decibel may change places by noise alone.
-    earlier = np.searchsorted(watts, watts / 1.06) - 1
+    earlier = np.searchsorted(watts, watts / _NEIGHBOURS) - 1
     disordered = (earlier >= 0) & (volts <= volts[earlier])
     wrong = disordered & (volts[earlier] > _NOISE_SHARE * volts.max())
     if wrong.any():
@@ -82,8 +90,8 @@ def segment(curve: Curve, least_tolerance: float = 0.0) -> DiodeLaw:
     variance = (hats @ at_knots - y) ** 2 + curve.uncertainty**2
     n = np.diff(at_knots) / np.diff(knots)
     knots_v = np.exp(knots)
-    if n[0] < 0.95:  # a diode with a threshold never reaches square law, so its curve goes on
-        knots_v[0] /= 50
+    if n[0] < _THRESHOLD_EXPONENT:
+        knots_v[0] /= _BELOW_FOOT
     return DiodeLaw(
         knots_v=knots_v,
         foot_v=float(np.exp(knots)[0]),

@@ -26,15 +26,20 @@ from sixport.reflectometer.samples import Samples, gather
 
 # V₀ is about where a diode leaves square law: low for one with a threshold, which its load pulls.
 _KNEES_V = (0.1, 0.02, 0.004, 0.0008)
-_NOMINAL_W_PER_V = 1e-3
-_MOST_DEGREES = 14
-_STEPS = 6
+_NOMINAL_W_PER_V = 1e-3  # a typical Schottky detector's; the calibration absorbs it
+_MOST_DEGREES = 14  # of the polynomial: a diode's one smooth bend needs fewer
+_STEPS = 6  # of Gauss-Newton: the problem is nearly linear
 _FLATTEST = 0.4  # no diode has a lower exponent
-_ON_TRUST = 5.0
-_MOST_GROUPS = 2000
+# The polynomial is taken on trust down to 0 V, so the exponent is less certain than the fit knows,
+# by this factor. Square law still bounds it.
+_ON_TRUST, _MOST_EXPONENT_UNCERTAINTY = 5.0, 0.2
+_MOST_GROUPS = 2000  # more add time, and no accuracy
 _LEAST_STEP = 1.2  # between the strongest and the weakest level
-_WORST_UNCERTAINTY = 0.02
-_LASTING_ERROR = 1e-5
+_WORST_UNCERTAINTY = 0.02  # a law that is known less well is no better than a published one
+_LASTING_ERROR = 1e-5  # relative: no mean of samples is taken to be better
+_ASSUMED_NOISE, _ASSUMED_FLOOR = 1e-3, 1e-4  # of the reading and the top one, with no repeats
+_CLEAR = 20.0  # times its noise: the logarithm of a weaker reading is biased
+_MISFIT = 2.0  # χ² for each degree of freedom, beyond which there is an error that repeats miss
 _ACROSS_THE_BAND = 3e-5  # a law changes at least this much with frequency, and the fit is its mean
 
 
@@ -68,13 +73,19 @@ class _Fit:
 
     @property
     def score(self) -> float:
-        """Schwarz's criterion, for noise of unknown size: lower is better."""
+        """Schwarz's criterion (1978), for noise of unknown size: lower is better."""
         count = self.dof + self.coefficients.size
         return float(count * np.log(self.chi2 / self.dof) + self.coefficients.size * np.log(count))
 
 
 def find_detector(loads: Sequence[Sequence[Readings]]) -> Detector:
-    """The diode laws from `loads`: for each load, its readings in volts at each source level.
+    """The diode laws from loads that were read at several source levels, with no power meter.
+
+    Args:
+        loads: for each load, its readings in volts at each source level.
+
+    Returns:
+        The laws, with the uncertainty of their common exponent, which `calibrate` settles.
 
     Nothing need be known of the loads or the levels. Strongly reflecting loads over a wide sweep
     serve best, since their standing waves take every diode from a null to its highest voltage.
@@ -83,18 +94,16 @@ def find_detector(loads: Sequence[Sequence[Readings]]) -> Detector:
     steps = _gather_steps(loads)
     fit = _best_fit(steps)
     for _ in range(2):
-        if (
-            fit.chi2 > 2 * fit.dof
-        ):  # an error that repeats do not show, largest in the best readings
+        if fit.chi2 > _MISFIT * fit.dof:  # such an error counts most in the best readings
             excess = (fit.chi2 / fit.dof - 1) * steps.good_variance
             steps = _Steps(steps.volts, steps.variance + excess)
             fit = _best_fit(steps)
-    fit, exponent_doubt = _without_exponent(steps, fit)
-    return Detector([_law(steps, fit, channel) for channel in range(4)], exponent_doubt)
+    fit, u_exponent = _without_exponent(steps, fit)
+    return Detector([_law(steps, fit, channel) for channel in range(4)], u_exponent)
 
 
 def _without_exponent(steps: _Steps, fit: _Fit) -> tuple[_Fit, float]:
-    """The fit with the doubt of the common exponent taken out of its covariance, and that doubt."""
+    """The fit with the common exponent's uncertainty taken out of its covariance, and that."""
     degree = fit.coefficients.shape[1]
     terms = _terms(steps.volts, steps.top, fit.knee_v, degree)[0]
     log_watts = np.log(steps.volts) + np.einsum("glid,id->gli", terms, fit.coefficients)
@@ -104,8 +113,8 @@ def _without_exponent(steps: _Steps, fit: _Fit) -> tuple[_Fit, float]:
     with_exponent = np.einsum("idje,je->id", fit.covariance, by_coefficient)
     variance = float(np.sum(with_exponent * by_coefficient)) + 1e-18
     rest = fit.covariance - np.multiply.outer(with_exponent, with_exponent) / variance
-    # The polynomial is taken on trust down to 0 V, so the doubt is larger than the fit knows.
-    return replace(fit, covariance=rest), min(_ON_TRUST * np.sqrt(variance), 0.2)
+    uncertainty = min(_ON_TRUST * np.sqrt(variance), _MOST_EXPONENT_UNCERTAINTY)
+    return replace(fit, covariance=rest), uncertainty
 
 
 def _law(steps: _Steps, fit: _Fit, channel: int) -> DiodeLaw:
@@ -114,15 +123,15 @@ def _law(steps: _Steps, fit: _Fit, channel: int) -> DiodeLaw:
     terms = _terms(volts, steps.top[channel], fit.knee_v, fit.coefficients.shape[1])[0]
     # Only the shape matters, so the uncertainty is taken against a typical reading.
     shape = terms - terms[np.searchsorted(volts[:-1], np.median(seen))]
-    doubt = np.sqrt(np.abs(np.sum(shape @ fit.covariance[channel, :, channel] * shape, axis=1)))
-    if doubt.max() > _WORST_UNCERTAINTY:
+    relative = np.sqrt(np.abs(np.sum(shape @ fit.covariance[channel, :, channel] * shape, axis=1)))
+    if relative.max() > _WORST_UNCERTAINTY:
         raise InputError(
-            f"these readings fix the law of detector {channel + 1} only to {doubt.max():.0%}; "
+            f"these readings fix the law of detector {channel + 1} only to {relative.max():.0%}; "
             "add an open and a short, more frequencies, or a wider range of levels"
         )
     log_watts = np.log(_NOMINAL_W_PER_V * volts) + terms @ fit.coefficients[channel]
-    scatter = np.full_like(doubt, np.sqrt(fit.chi2 / fit.dof * steps.good_variance))
-    return segment(Curve(np.log(volts), log_watts, np.hypot(doubt, _ACROSS_THE_BAND), scatter))
+    scatter = np.full_like(relative, np.sqrt(fit.chi2 / fit.dof * steps.good_variance))
+    return segment(Curve(np.log(volts), log_watts, np.hypot(relative, _ACROSS_THE_BAND), scatter))
 
 
 def _gather_steps(loads: Sequence[Sequence[Readings]]) -> _Steps:
@@ -138,8 +147,8 @@ def _gather_steps(loads: Sequence[Sequence[Readings]]) -> _Steps:
         for level, one in enumerate(load):
             own = noise.of_one(one) / one.count[:, None] + (_LASTING_ERROR * one.power) ** 2
             if not noise.measured:
-                own += (1e-3 * one.power) ** 2 + (1e-4 * one.power.max()) ** 2
-            good = (one.power > 20 * np.sqrt(own)) & (one.flags & ~Flag.NO_SIGNAL == 0)[:, None]
+                own += (_ASSUMED_NOISE * one.power) ** 2 + (_ASSUMED_FLOOR * one.power.max()) ** 2
+            good = (one.power > _CLEAR * np.sqrt(own)) & (one.flags & ~Flag.NO_SIGNAL == 0)[:, None]
             rows = slice(row, row + one.count.size)
             volts[rows, level] = np.where(good, one.power, 1.0)
             variance[rows, level] = np.where(good, own / volts[rows, level] ** 2, np.inf)

@@ -7,9 +7,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from sixport.core.arrays import Boolean, Integer, Real
+from sixport.core.units import format_quantity
 from sixport.errors import InputError
 
-MAX_SEGMENTS = 128
+MAX_SEGMENTS = 128  # bounds the table that a board must hold
 # A diode's exponent drifts by about this much for each e-fold of voltage.
 _CURVATURE = 0.2
 # A law is trusted this far past its table's top, and below its foot if it is square law there.
@@ -17,7 +18,7 @@ _HEADROOM = 1.1
 _SQUARE_LAW = 0.1
 
 
-@dataclass(frozen=True, init=False, eq=False)
+@dataclass(frozen=True, init=False, eq=False, repr=False)
 class DiodeLaw:
     """Power from one detector's voltage: P = k·Vⁿ between each pair of knots.
 
@@ -45,7 +46,7 @@ class DiodeLaw:
         uncertainty: ArrayLike = 0.0,
         foot_v: float | None = None,
     ) -> None:
-        knots, scale, power, doubt = (
+        knots, scale, power, relative = (
             np.atleast_1d(np.asarray(x, dtype=float)) for x in (knots_v, k, n, uncertainty)
         )
         count = knots.size - 1
@@ -56,37 +57,47 @@ class DiodeLaw:
         positive = np.concatenate([np.diff(knots, prepend=0), scale, power])
         if not np.all(np.isfinite(positive) & (positive > 0)):
             raise InputError("a diode law needs rising knots above 0 V, and k and n above zero")
-        if doubt.shape not in ((1,), knots.shape) or not np.all(np.isfinite(doubt) & (doubt >= 0)):
+        if relative.shape not in ((1,), knots.shape) or not np.all(np.isfinite(relative) & (relative >= 0)):
             raise InputError("a diode law's uncertainty is one value, or one a knot, from zero up")
-        doubt = np.broadcast_to(doubt, knots.shape)
+        relative = np.broadcast_to(relative, knots.shape)
         foot = float(knots[0] if foot_v is None else foot_v)
         if not knots[0] <= foot < knots[-1]:
             raise InputError("a diode law's foot must lie among its knots")
-        vars(self).update(knots_v=knots, k=scale, n=power, uncertainty=doubt, foot_v=foot)
+        vars(self).update(knots_v=knots, k=scale, n=power, uncertainty=relative, foot_v=foot)
+
+    def __repr__(self) -> str:
+        return f"<DiodeLaw: {self._summary()}>"
+
+    def _summary(self) -> str:
+        span = " to ".join(format_quantity(v, "V", 3) for v in (self.foot_v, self.knots_v[-1]))
+        return (
+            f"{self.n.size} segment{'s' * (self.n.size > 1)}, {span}, exponent {self.n[0]:.2f} to "
+            f"{self.n[-1]:.2f}, known to {np.median(self.uncertainty):.2%}"
+        )
 
     def _segment(self, volts: Real) -> Integer:
         return np.searchsorted(self.knots_v[1:-1], volts)
 
     def watts(self, volts: ArrayLike) -> Real:
-        """The power for each voltage."""
+        """The power in watts for each of `volts`, in the same shape."""
         v = np.asarray(volts, dtype=float)
         i, above = self._segment(v), np.maximum(v, self.knots_v[0])
         return np.asarray(self.k[i] * above ** self.n[i] * (v / above))
 
     def volts(self, watts: ArrayLike) -> Real:
-        """The voltage for each power: the inverse of `watts`."""
+        """The voltage for each of `watts`, in the same shape: the inverse of the law."""
         p, at_knots = np.asarray(watts, dtype=float), self.watts(self.knots_v)
         i, above = np.searchsorted(at_knots[1:-1], p), np.maximum(p, at_knots[0])
         return np.asarray((above / self.k[i]) ** (1 / self.n[i]) * (p / above))
 
     def slope(self, volts: Real) -> Real:
-        """dP/dV, in watts per volt."""
+        """dP/dV at each of `volts`, in watts per volt."""
         above = np.maximum(volts, self.knots_v[0])
         exponent = np.where(volts < above, 1.0, self.n[self._segment(volts)])
         return np.asarray(exponent * self.watts(above) / above)
 
     def uncertainty_w(self, volts: Real) -> Real:
-        """The standard uncertainty that the law itself adds to each power."""
+        """The standard uncertainty in watts that the law itself adds, at each of `volts`."""
         top = self.knots_v[-1]
         power = self.watts(volts)
         within = np.interp(volts, self.knots_v, self.uncertainty) * power
@@ -97,12 +108,12 @@ class DiodeLaw:
         return np.asarray(np.sqrt(within**2 + beyond**2 + below**2))
 
     def outside(self, volts: Real) -> Boolean:
-        """Where the law is extrapolated further than a diode's physics vouches for."""
+        """True for each of `volts` at which the law is extrapolated too far to be trusted."""
         guessed = (volts < self.foot_v / _HEADROOM) & (abs(self.n[0] - 1) > _SQUARE_LAW)
         return np.asarray(guessed | (volts > _HEADROOM * self.knots_v[-1]))
 
 
-@dataclass(frozen=True, init=False, eq=False)
+@dataclass(frozen=True, init=False, eq=False, repr=False)
 class Detector:
     """The diode laws of a board's four channels.
 
@@ -122,13 +133,19 @@ class Detector:
             raise InputError("a detector's exponent uncertainty must be from 0 to below 1")
         vars(self).update(laws=tuple(laws), exponent_uncertainty=float(exponent_uncertainty))
 
+    def __repr__(self) -> str:
+        lines = [f"{number}: {law._summary()}" for number, law in enumerate(self.laws, start=1)]
+        unsettled = f", exponent known to {self.exponent_uncertainty:.2g}"
+        title = f"Detector: {len(lines)} laws{unsettled * bool(self.exponent_uncertainty)}"
+        return "<" + "\n  ".join([title, *lines]) + ">"
+
     def watts(self, volts: ArrayLike) -> Real:
-        """Powers (..., 4) from voltages (..., 4)."""
+        """Powers (..., 4) in watts from `volts` (..., 4)."""
         v = _four_channels(volts)
         return np.stack([law.watts(v[..., i]) for i, law in enumerate(self.laws)], axis=-1)
 
     def volts(self, watts: ArrayLike) -> Real:
-        """Voltages (..., 4) from powers (..., 4)."""
+        """Voltages (..., 4) from `watts` (..., 4)."""
         p = _four_channels(watts)
         return np.stack([law.volts(p[..., i]) for i, law in enumerate(self.laws)], axis=-1)
 
@@ -147,15 +164,15 @@ class Detector:
         return cls([law] * 4)
 
 
-def raised(detector: Detector, exponent: float, doubt: float) -> Detector:
-    """The laws with P → Pᵖ about a typical power, and the `doubt` of p among their uncertainty."""
+def raised(detector: Detector, exponent: float, u_p: float) -> Detector:
+    """The laws with P → Pᵖ about a typical power, and p's uncertainty `u_p` added to theirs."""
     laws = []
     for law in detector.laws:
         at_knots = law.watts(law.knots_v)
         typical = at_knots[-1] / 4
         k = typical * (law.k / typical) ** exponent
         # The part that is alike in the standards' readings cancels; a third of it is kept.
-        uncertainty = np.hypot(law.uncertainty, doubt / 3 * np.log(at_knots / typical))
+        uncertainty = np.hypot(law.uncertainty, u_p / 3 * np.log(at_knots / typical))
         laws.append(DiodeLaw(law.knots_v, k, law.n * exponent, uncertainty, law.foot_v))
     return Detector(laws)
 

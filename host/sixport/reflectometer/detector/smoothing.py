@@ -1,7 +1,8 @@
 """A smooth curve through a diode table, with its uncertainty, by Gaussian-process regression.
 
 ln V is a straight line in ln P, plus a smooth bend, plus noise with a relative part and a floor.
-The sizes of the bend and of the noise are those under which the table is most likely.
+The sizes of the bend and of the noise are those under which the table is most likely
+(Rasmussen and Williams, Gaussian Processes for Machine Learning, 2006, chapters 2 and 5).
 """
 
 from dataclasses import dataclass
@@ -14,7 +15,7 @@ from sixport.core.arrays import Real
 _TYPICAL = np.log([1.0, 8.0, 1e-3, 1e-3])
 _SPREAD = np.array([3.0, 0.7, 4.0, 4.0])
 _BOUNDS = np.log([(1e-6, 30.0), (1.0, 40.0), (1e-5, 0.3), (1e-6, 3.0)])
-_LINE_VARIANCE = 10.0
+_LINE_VARIANCE = 10.0  # the prior on the straight line: wide enough to say nothing
 
 
 @dataclass(frozen=True)

@@ -1,6 +1,6 @@
 """The most likely Γ for four powers, and its covariance.
 
-The fit is weighted by the readings' noise and by the calibration's own doubt. It runs on the
+The fit is weighted by the readings' noise and by the calibration's covariance. It runs on the
 vector u with y = (|u| + u₁, |u| − u₁, u₂, u₃), which holds the source level and Γ together, and
 stays smooth for a Γ of any size. Both closed-form roots are refined, and then compared.
 """
@@ -16,9 +16,12 @@ from sixport.core.least_squares import covariance_of, minimise
 from sixport.core.statistics import DECISIVE
 from sixport.reflectometer.reflection import both_roots
 
-_LARGEST_GAMMA = 1e4
+_LARGEST_GAMMA = 1e4  # the mirror image of a match is at infinity, and is held here
 _REACH = 4.0  # standard deviations, out to which the error bar must hold
-_STEPS = np.geomspace(1e-5, 3, 96)
+_STEPS = np.geomspace(1e-5, 3, 96)  # in Γ, at which χ² is followed: 14% apart
+_BENT = 0.05  # χ² is followed where its quadratic term is this share of the linear one
+_MERGED = 0.1  # of the distance between the roots: two fits nearer than this found the same one
+_ACTIVE_MARGIN = 5 * DECISIVE  # most loads are passive, so gain needs stronger evidence
 _MATTERS = 0.02  # two answers nearer than this are one answer with a wider error bar
 _NEAR = 0.5  # roots further apart than this are not confused by noise
 
@@ -43,38 +46,38 @@ def estimate(
     """The best answer for `power` (F, 4), and where a distant one is as good."""
     roots = both_roots(junction.matrix_of(model.vectors), power)
     first, second = (_refine(model, power, variance, root) for root in roots)
-    _part_twins(model, power, variance, first, second)
+    _separate_roots(model, power, variance, first, second)
     gains = [np.zeros(len(power)) if active else _gain(one) for one in (first, second)]
 
-    # The residual decides if it can, and needs a longer lead to vouch for unexpected gain.
-    # Otherwise an answer with undoubted gain gives way to a passive one.
+    # Take the root with the lower χ²; an active root must win by five times the usual margin.
+    # Where χ² cannot choose, take the passive root.
     lead = second.chi2 - first.chi2
     has_gain = [gain > _REACH**2 for gain in gains]
     one_passive = has_gain[0] != has_gain[1]
     surprising = one_passive & np.where(lead > 0, *has_gain)
-    by_residual = np.abs(lead) > np.where(surprising, 5 * DECISIVE, DECISIVE)
+    by_residual = np.abs(lead) > np.where(surprising, _ACTIVE_MARGIN, DECISIVE)
     by_passivity = one_passive & (np.abs(lead) <= DECISIVE)
     both_gain = has_gain[0] & has_gain[1]
     wins = np.where((np.abs(lead) > DECISIVE) | both_gain, lead, lead + gains[1] - gains[0]) > 0
     best, rival = first.where(wins, second), second.where(wins, first)
 
     gap = np.where(by_residual | by_passivity, 0, rival.gamma - best.gamma)
-    best.covariance[:] += outer(gap) / 4
+    best.covariance[:] += outer(gap) / 4  # the other root then lies two deviations away
     return best, np.abs(gap) > _MATTERS
 
 
-def _part_twins(
+def _separate_roots(
     model: Junction, power: Real, variance: Real, first: Estimate, second: Estimate
 ) -> None:
     """Noise can lead both roots to one answer. Start `second` again from its near mirror image."""
     matrix = junction.matrix_of(model.vectors)
     images = both_roots(matrix, _expected(matrix, first.gamma))
     distances = np.abs(junction.gamma_of(images) - first.gamma)
-    twins = np.abs(second.gamma - first.gamma) < 0.1 * distances.max(axis=0)
-    at = np.flatnonzero(twins & (distances.max(axis=0) < _NEAR))
+    merged = np.abs(second.gamma - first.gamma) < _MERGED * distances.max(axis=0)
+    at = np.flatnonzero(merged & (distances.max(axis=0) < _NEAR))
     if at.size:
-        part = Junction(model.vectors[at], model.covariance[at])
-        again = _refine(part, power[at], variance[at], images[distances.argmax(axis=0)[at], at])
+        start = images[distances.argmax(axis=0)[at], at]
+        again = _refine(model[at], power[at], variance[at], start)
         for name, array in vars(second).items():
             array[at] = getattr(again, name)
 
@@ -153,7 +156,7 @@ def _covariance(design: Real, target: Real, gamma: Complex) -> Real:
     free = np.linalg.qr(np.stack([expected, minor], axis=-1)).Q
     terms = np.stack([expected - target, major, design[..., 1]], axis=1)
     residual, slope, bend = np.moveaxis(terms - terms @ free @ free.mT, 1, 0)
-    bent = np.linalg.norm(bend, axis=1) * _REACH * variances[:, 1] > 0.05
+    bent = np.linalg.norm(bend, axis=1) * _REACH * variances[:, 1] > _BENT
     reach = np.zeros(bent.sum())
     for steps in (_STEPS[:, None, None], -_STEPS[:, None, None]):
         moved = residual[bent] + steps * slope[bent] + steps**2 * bend[bent]

@@ -22,14 +22,24 @@ from sixport.reflectometer.samples import gather
 
 _SLIGHT_MISFIT = 0.003  # a misfit worth less than this in Γ only widens the error bar
 _PLAIN_GAIN = 1.1  # more than drift makes of a short
+_PLAIN_SIGMAS = 5.0  # by which |Γ| must pass that, since one point decides for the whole sweep
+_NOISY = 0.03  # readings with this relative noise are to blame for a vague answer
+_OWN_WIDENING = 9.0  # a χ² three deviations above the sweep's widens its point's error bar
 
 
 def measure(calibration: Calibration, readings: Readings, *, active: bool = False) -> Measurement:
     """Γ at each distinct frequency of `readings`, by the calibration's own method.
 
-    Frequencies between the calibrated ones are interpolated, and those outside are refused.
-    Where Γ and its mirror image 1/Γ* fit alike, the passive one is taken; `active` says that the
-    load may have gain, and has such points flagged instead. So does plain gain at any frequency.
+    Args:
+        calibration: it is interpolated between its frequencies, and refuses those outside.
+        readings: in watts, or in volts if the calibration has diode laws.
+        active: the load may have gain. Where Γ and its mirror image 1/Γ* fit alike, the point is
+            then flagged, and otherwise the passive one is taken. Plain gain at any frequency has
+            the same effect.
+
+    Returns:
+        Γ with its covariance, from the readings' noise and the calibration's, and with the flags
+        of both.
     """
     expect(calibration, Calibration, "load_calibration")
     expect(readings, Readings, "load_readings")
@@ -45,7 +55,7 @@ def measure(calibration: Calibration, readings: Readings, *, active: bool = Fals
     gamma, covariance, chi2, flags, centres, radii = map(np.concatenate, zip(*parts, strict=True))
     result = Measurement(frequency_hz, gamma, covariance, flags, calibration.z0, (centres, radii))
     result = _allow_for_misfit(result, chi2)
-    has_gain = result.trusted & (np.abs(gamma) - 5 * result.uncertainty > _PLAIN_GAIN)
+    has_gain = result.trusted & (np.abs(gamma) - _PLAIN_SIGMAS * result.uncertainty > _PLAIN_GAIN)
     return measure(calibration, readings, active=True) if has_gain.any() and not active else result
 
 
@@ -80,7 +90,7 @@ def _solve(
 
 def _why_vague(power: Real, variance: Real) -> Integer:
     """An answer too uncertain to use comes from a weak signal or else from the junction."""
-    noisy = np.mean(variance / junction.noise_shape(power), axis=1) > 0.03**2
+    noisy = np.mean(variance / junction.noise_shape(power), axis=1) > _NOISY**2
     return np.where(noisy, int(Flag.NO_SIGNAL), int(Flag.BLIND_FREQUENCY))
 
 
@@ -96,7 +106,7 @@ def _allow_for_misfit(result: Measurement, chi2: Real) -> Measurement:
     """Four readings fix three unknowns, and what is left over tests the calibration."""
     sound = result.trusted
     pooled = pooled_excess(chi2[sound], 1)
-    widening = np.where(chi2 > 9 * pooled, chi2, pooled)
+    widening = np.where(chi2 > _OWN_WIDENING * pooled, chi2, pooled)
     misfit: Boolean = (chi2 > DECISIVE) & (result.uncertainty * np.sqrt(chi2) > _SLIGHT_MISFIT)
     # A fault that shows at most frequencies is there at the others too, where it happens to hide.
     if misfit[sound].sum() > sound.sum() / 2:

@@ -78,7 +78,7 @@ class Measurement(SParameters):
 
     @property
     def impedance(self) -> Complex:
-        """Z = Z₀(1 + Γ)/(1 − Γ) in ohms; infinite for a perfect open."""
+        """(F,), Z = Z₀(1 + Γ)/(1 − Γ) in ohms; infinite for a perfect open."""
         return _ratio(self.z0 * (1 + self.gamma), 1 - self.gamma)
 
     @property
@@ -88,23 +88,23 @@ class Measurement(SParameters):
 
     @property
     def admittance(self) -> Complex:
-        """Y = 1/Z in siemens; infinite for a perfect short."""
+        """(F,), Y = 1/Z in siemens; infinite for a perfect short."""
         return _ratio(1 - self.gamma, self.z0 * (1 + self.gamma))
 
     @property
     def vswr(self) -> Real:
-        """(1 + |Γ|)/|1 − |Γ||: the standing wave's crest over its trough, for gain as for loss."""
+        """(F,), (1 + |Γ|)/|1 − |Γ||: the standing wave's crest over its trough, even with gain."""
         magnitude = np.abs(self.gamma)
         return _ratio(1 + magnitude, np.abs(1 - magnitude)).real
 
     @property
     def return_loss_db(self) -> Real:
-        """−20·log₁₀|Γ|; negative for a load with gain."""
+        """(F,), −20·log₁₀|Γ|; negative for a load with gain."""
         with np.errstate(divide="ignore"):
             return -20 * np.log10(np.abs(self.gamma))
 
     def renormalised(self, z0: float) -> "Measurement":
-        """The same impedances, with Γ referred to another `z0`. The circles are left behind."""
+        """The same impedances, with Γ referred to `z0` ohms. The circles are left behind."""
         check_z0(z0)
         step = (z0 - self.z0) / (z0 + self.z0)
         below = 1 - step * self.gamma
