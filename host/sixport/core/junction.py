@@ -29,14 +29,14 @@ PASSIVE_LOADS = _rings((0.0, 1), (0.5, 8), (0.8, 12), (1.0, 36))
 
 
 @dataclass(frozen=True, eq=False)
-class Junction:
+class FittedJunction:
     """The fitted model over a sweep: `vectors` (F, 4, 3) and their `covariance` (F, 12, 12)."""
 
     vectors: Real
     covariance: Real
 
-    def __getitem__(self, at: Integer | slice) -> "Junction":
-        return Junction(self.vectors[at], self.covariance[at])
+    def __getitem__(self, at: Integer | slice) -> "FittedJunction":
+        return FittedJunction(self.vectors[at], self.covariance[at])
 
 
 def basis(gamma: Complex) -> Real:
@@ -104,7 +104,7 @@ def response_by_gamma(vectors: Real, gamma: Complex) -> Real:
     return np.asarray(2 * matrix[..., 1:2] * parts + matrix[..., 2:])
 
 
-def response_covariance(junction: Junction, gamma: Complex) -> Real:
+def response_covariance(junction: FittedJunction, gamma: Complex) -> Real:
     """(F, N, 4, 4): the covariance of the responses that the calibration's own errors cause."""
     by_vector = response_by_vector(junction.vectors, gamma)
     spread = np.zeros((*by_vector.shape[:-2], 4, 4, 3))

@@ -8,7 +8,8 @@ from sixport.core.sparameters import SParameters
 from sixport.core.swept import Swept
 from sixport.errors import InputError
 from sixport.materials import Material
-from sixport.reflectometer import Measurement
+from sixport.reflectometer import Calibration, Measurement
+from sixport.views.calibration import calibration_figure
 from sixport.views.material import material_figure
 from sixport.views.one_port import measurement_figure
 from sixport.views.sparameters import plot_sparameters
@@ -20,6 +21,8 @@ def figure_of(result: Swept, **options: Any) -> Figure:
         if result.ports == 1:
             return measurement_figure(Measurement.of(result), **options)
         return plot_sparameters(result, **options)
+    if isinstance(result, Calibration):
+        return calibration_figure(result, **options)
     if isinstance(result, Material):
         return material_figure(result, **options)
     raise InputError(f"there is no plot of a {type(result).__name__}")

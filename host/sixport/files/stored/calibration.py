@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 from sixport.core.arguments import check_z0
 from sixport.core.arrays import Complex, Real
-from sixport.core.junction import Junction
+from sixport.core.junction import FittedJunction
 from sixport.core.least_squares import blocks
 from sixport.core.readings import Readings
 from sixport.errors import InputError
@@ -86,7 +86,7 @@ def decode_calibration(document: dict[str, Any]) -> Calibration:
         method=document["method"],
         z0=float(document["z0"]),
         board=None if document.get("board") is None else str(document["board"]),
-        _junction=Junction(_array(model, "vectors", count, 4, 3), covariance),
+        _junction=FittedJunction(_array(model, "vectors", count, 4, 3), covariance),
         _noise=Noise(floor, relative, np.abs(_array(noise, "channels", 4)), step),
     )
 

@@ -112,7 +112,7 @@ def calibrate(
         detector=detector,
         method=method,
         z0=float(z0),
-        _junction=junction.Junction(fit.vectors, fit.covariance),
+        _junction=junction.FittedJunction(fit.vectors, fit.covariance),
         _noise=noise,
     )
 

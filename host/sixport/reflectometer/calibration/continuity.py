@@ -35,7 +35,9 @@ def follow_loads(
     gamma, u_gamma = evidence.gamma.copy(), evidence.uncertainty.copy()
     unknown = np.flatnonzero(~evidence.known)
     for k in unknown:
-        gamma[:, k], u_gamma[:, k] = _predict(frequency_hz, fit.gamma[:, k], fit.uncertainty[:, k], sound)
+        gamma[:, k], u_gamma[:, k] = _predict(
+            frequency_hz, fit.gamma[:, k], fit.uncertainty[:, k], sound
+        )
     # The loads' errors go together, and n variances that do are at most n times their own.
     u_gamma[:, unknown] *= np.sqrt(unknown.size)
     smooth = ~evidence.known & (np.median(u_gamma, axis=0) < _USEFUL)

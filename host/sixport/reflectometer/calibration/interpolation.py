@@ -11,7 +11,7 @@ import numpy as np
 
 from sixport.core.arrays import Boolean, Complex, Integer, Real
 from sixport.core.flags import Flag
-from sixport.core.junction import TINY, Junction, length, matrix_of
+from sixport.core.junction import TINY, FittedJunction, length, matrix_of
 from sixport.core.units import format_quantity, format_span
 from sixport.errors import CalibrationError
 from sixport.reflectometer.calibration.result import Calibration
@@ -31,7 +31,7 @@ class Local:
     """A calibration at the frequencies of a measurement."""
 
     matrix: Real
-    junction: Junction
+    junction: FittedJunction
     excess: Real
     flags: Integer
 
@@ -82,7 +82,9 @@ def calibration_at(calibration: Calibration, frequency_hz: Real) -> Local:
     return local
 
 
-def _interpolate(grid: Real, known: Junction, frequency_hz: Real) -> tuple[Junction, Boolean]:
+def _interpolate(
+    grid: Real, known: FittedJunction, frequency_hz: Real
+) -> tuple[FittedJunction, Boolean]:
     scale = 1 / length(known.vectors).sum(axis=1, keepdims=True)
     vectors, covariance = known.vectors * scale, known.covariance * scale**2
     phase, steep = _steady_turn(grid, vectors)
@@ -103,7 +105,7 @@ def _interpolate(grid: Real, known: Junction, frequency_hz: Real) -> tuple[Junct
     blended += (_HALF_WAY * 4 * share * (1 - share)) ** 2 * learnt
 
     wind = _rotation(phase * (frequency_hz[:, None] - grid[0]))
-    found = Junction((wind @ value[..., None]).reshape(-1, 4, 3), wind @ blended @ wind.mT)
+    found = FittedJunction((wind @ value[..., None]).reshape(-1, 4, 3), wind @ blended @ wind.mT)
     return found, steep[left] | (rough > _ROUGH)
 
 

@@ -8,7 +8,7 @@ import numpy as np
 from sixport.core import junction
 from sixport.core.arrays import Complex, Integer, Real
 from sixport.core.flags import Flag, PointFlag
-from sixport.core.junction import Junction
+from sixport.core.junction import FittedJunction
 from sixport.core.least_squares import blocks
 from sixport.core.swept import Columns, Swept
 from sixport.errors import InputError
@@ -54,7 +54,7 @@ class Calibration(Swept):
     method: Method
     z0: float
     board: str | None = None
-    _junction: Junction
+    _junction: FittedJunction
     _noise: Noise
     flag_kind: ClassVar[type[PointFlag]] = Flag
 

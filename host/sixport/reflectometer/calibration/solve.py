@@ -56,7 +56,9 @@ def _other_starts(known: Evidence) -> Real:
 
     They serve where two standards nearly coincide, and leave the closed form a third null vector.
     """
-    triples = np.array(list(itertools.combinations(range(min(len(known.known), _MOST_FOR_TRIPLES)), 3)))
+    triples = np.array(
+        list(itertools.combinations(range(min(len(known.known), _MOST_FOR_TRIPLES)), 3))
+    )
     corners = known.gamma[:, triples]
     best = triples[np.abs(corners - np.roll(corners, 1, axis=2)).prod(axis=2).argmax(axis=1)]
     each = np.arange(len(known))[:, None]

@@ -57,7 +57,9 @@ class DiodeLaw:
         positive = np.concatenate([np.diff(knots, prepend=0), scale, power])
         if not np.all(np.isfinite(positive) & (positive > 0)):
             raise InputError("a diode law needs rising knots above 0 V, and k and n above zero")
-        if relative.shape not in ((1,), knots.shape) or not np.all(np.isfinite(relative) & (relative >= 0)):
+        if relative.shape not in ((1,), knots.shape) or not np.all(
+            np.isfinite(relative) & (relative >= 0)
+        ):
             raise InputError("a diode law's uncertainty is one value, or one a knot, from zero up")
         relative = np.broadcast_to(relative, knots.shape)
         foot = float(knots[0] if foot_v is None else foot_v)

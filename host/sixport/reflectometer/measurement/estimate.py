@@ -11,7 +11,7 @@ import numpy as np
 
 from sixport.core import junction
 from sixport.core.arrays import Boolean, Complex, Integer, Real
-from sixport.core.junction import TINY, Junction
+from sixport.core.junction import TINY, FittedJunction
 from sixport.core.least_squares import covariance_of, minimise
 from sixport.core.statistics import DECISIVE
 from sixport.reflectometer.reflection import both_roots
@@ -41,7 +41,7 @@ class Estimate:
 
 
 def estimate(
-    model: Junction, power: Real, variance: Real, active: bool
+    model: FittedJunction, power: Real, variance: Real, active: bool
 ) -> tuple[Estimate, Boolean]:
     """The best answer for `power` (F, 4), and where a distant one is as good."""
     roots = both_roots(junction.matrix_of(model.vectors), power)
@@ -67,7 +67,7 @@ def estimate(
 
 
 def _separate_roots(
-    model: Junction, power: Real, variance: Real, first: Estimate, second: Estimate
+    model: FittedJunction, power: Real, variance: Real, first: Estimate, second: Estimate
 ) -> None:
     """Noise can lead both roots to one answer. Start `second` again from its near mirror image."""
     matrix = junction.matrix_of(model.vectors)
@@ -95,7 +95,7 @@ def _gain(answer: Estimate) -> Real:
     return np.asarray(np.maximum(np.abs(answer.gamma) - 1, 0) ** 2 / radial)
 
 
-def _refine(model: Junction, power: Real, variance: Real, y: Real) -> Estimate:
+def _refine(model: FittedJunction, power: Real, variance: Real, y: Real) -> Estimate:
     matrix = junction.matrix_of(model.vectors)
     gamma = _bounded(junction.gamma_of(y))
     level = np.abs(power).sum(axis=1) / _expected(matrix, gamma).sum(axis=1) + TINY**0.5
@@ -114,7 +114,7 @@ def _bounded(gamma: Complex) -> Complex:
     return gamma / np.maximum(np.abs(gamma) / _LARGEST_GAMMA, 1)
 
 
-def _whitening(model: Junction, gamma: Complex, level: Real, variance: Real) -> Real:
+def _whitening(model: FittedJunction, gamma: Complex, level: Real, variance: Real) -> Real:
     """(F, 4, 4): turns the four residuals into independent ones of unit variance."""
     total = level[:, None, None] ** 2 * junction.response_covariance(model, gamma[:, None])[:, 0]
     sigma = np.sqrt(variance)
