@@ -4,7 +4,8 @@ import sys
 
 import numpy as np
 
-from sixport.instrument.dual_simulated import BAND_HZ, SimulatedSession
+from sixport.instrument.dual_simulated import BAND_HZ
+from sixport.workflows.simulated import SimulatedSession
 from sixport_sim.dual import TWO_PORTS, Fixture
 
 SWEEP_HZ = np.linspace(*BAND_HZ, 11)

@@ -10,7 +10,7 @@ from sixport.errors import CalibrationError
 from sixport.files.formats.networks import read_network
 from sixport.files.stored.dual import load_dual_calibration
 from sixport.instrument.dual import Pair
-from sixport.instrument.dual_simulated import simulated_pair
+from sixport.instrument.dual_simulated import simulated_boards
 from sixport_sim.dual import TWO_PORTS, Fixture, loads
 
 SAMPLE = Path(__file__).parents[1] / "samples/sixport-dual-calibration-v1.json"
@@ -40,7 +40,7 @@ def test_ports_then_trl_then_a_device(cli):
 
 
 def test_real_boards_are_never_read_without_a_word_from_the_user(cli, monkeypatch):
-    boards = simulated_pair().boards
+    boards = simulated_boards()[:2]
     monkeypatch.setattr(dual_operator, "connect_pair", lambda *_: Pair(*boards))
     monkeypatch.setattr("sys.stdin", io.StringIO("\n"))
     done = cli(*PORTS.replace("sim", "A --port B").split(), "--yes")
@@ -51,7 +51,7 @@ def test_real_boards_are_never_read_without_a_word_from_the_user(cli, monkeypatc
 
 def test_a_switch_that_dies_after_calibration_is_not_taken_for_a_device_that_blocks():
     calibration = load_dual_calibration(SAMPLE)
-    with simulated_pair(Fixture().holding(loads(0, 0))) as pair:
+    with Pair(*simulated_boards(Fixture().holding(loads(0, 0)))) as pair:
         assert np.abs(pair.measure(calibration).s).max() < 0.01
         pair.bench.connect(Fixture().holding(TWO_PORTS["filter"][1]))
         pair.boards[0].set_phase = lambda state: None

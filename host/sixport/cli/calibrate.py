@@ -1,6 +1,9 @@
 """`sixport calibrate`: from files of readings, or guided at a board."""
 
+import json
+import sys
 from collections.abc import Sequence
+from contextlib import redirect_stdout
 from dataclasses import replace
 from pathlib import Path
 
@@ -9,7 +12,6 @@ import click
 from sixport.cli import options
 from sixport.cli.options import warn
 from sixport.core.arrays import Real
-from sixport.core.flags import summarise
 from sixport.errors import InputError
 from sixport.files.formats.definitions import parse_definition, parse_termination
 from sixport.files.readings import load_readings
@@ -19,9 +21,9 @@ from sixport.files.stored.kit import load_kit
 from sixport.reflectometer import Calibration, Detector, Standard, calibrate
 from sixport.reflectometer.calibration.result import Method
 from sixport.reflectometer.calibration.solvability import check_counts
-from sixport.reflectometer.flags import ADVICE
 from sixport.standards.kit import Definition, Kit
 from sixport.views.listing import listing, verdict
+from sixport.workflows.reports import calibration_report, calibration_warnings
 
 _DEFAULT_SWEEP = "300MHz:4.4GHz:101"
 
@@ -62,6 +64,7 @@ _DEFAULT_SWEEP = "300MHz:4.4GHz:101"
 )
 @click.option("--at", "at_hz", type=options.FREQUENCY, help="Where to list matrix and q-points.")
 @options.yes_option
+@options.json_option
 @click.option("-o", "--out", type=options.output(".json"), required=True, help="The calibration.")
 def command(
     known: tuple[str, ...],
@@ -76,6 +79,7 @@ def command(
     z0: float | None,
     at_hz: float | None,
     yes: bool,
+    as_json: bool,
     out: Path,
 ) -> None:
     """Calibrate from files of readings or, with no --standard, step by step at a board.
@@ -95,40 +99,40 @@ def command(
     if standard_uncertainty is not None and not 0 <= standard_uncertainty < 1:
         raise InputError("--standard-uncertainty is an error in Γ, from 0 to below 1")
 
-    def solve(standards: list[Standard], on_board: Detector | None) -> Calibration:
+    def solve(standards: list[Standard], diode_laws: Detector | None) -> Calibration:
         if standard_uncertainty is not None:
             standards = [
                 Standard(s.name, s.readings, s.gamma, standard_uncertainty, s.known)
                 for s in standards
             ]
-        return calibrate(standards, laws or on_board, method=method, z0=ohms)
+        return calibrate(standards, diode_laws, method=method, z0=ohms)
 
-    if chosen_kit and not from_files:
-        from sixport.cli.guided import run_guided
+    with redirect_stdout(sys.stderr if as_json else sys.stdout):
+        if chosen_kit and not from_files:
+            from sixport.cli.guided import run_guided
 
-        check_counts([standard.known for standard in chosen_kit.standards], method)
-        frequency_hz = options.SWEEP(_DEFAULT_SWEEP) if sweep is None else sweep
-        run_guided(
-            port,
-            chosen_kit,
-            frequency_hz,
-            out,
-            solve=solve,
-            samples=samples,
-            yes=yes,
-            has_detector=laws is not None,
-            at_hz=at_hz,
-        )
-        return
-    options.refuse_given(
-        "with --standard, whose files hold the readings", "port", "sweep", "samples"
-    )
-    calibration = solve(_read_standards(known, unknown, chosen_kit, ohms), None)
-    report = [listing(calibration, at_hz), "", *verdict(calibration)]
-    save_calibration(out, calibration)
-    click.echo("\n".join([*report, f"Wrote {out}."]))
-    flagged = summarise(calibration.frequency_hz, calibration.flags, ADVICE)
-    warn(*calibration.causes, *calibration.suspects, *flagged)
+            check_counts([standard.known for standard in chosen_kit.standards], method)
+            calibration = run_guided(
+                port,
+                chosen_kit,
+                options.SWEEP(_DEFAULT_SWEEP) if sweep is None else sweep,
+                out,
+                solve=solve,
+                samples=samples,
+                yes=yes,
+                detector=laws,
+                at_hz=at_hz,
+            )
+        else:
+            reason = "with --standard, whose files hold the readings"
+            options.refuse_given(reason, "port", "sweep", "samples")
+            calibration = solve(_read_standards(known, unknown, chosen_kit, ohms), laws)
+            report = [listing(calibration, at_hz), "", *verdict(calibration)]
+            save_calibration(out, calibration)
+            click.echo("\n".join([*report, f"Wrote {out}."]))
+            warn(*calibration_warnings(calibration))
+    if as_json:
+        click.echo(json.dumps(calibration_report(calibration), allow_nan=False))
 
 
 def _read_standards(

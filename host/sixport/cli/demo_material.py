@@ -9,7 +9,7 @@ from sixport.cli.material_report import report_material
 from sixport.core.arrays import Complex
 from sixport.files.corrected import save_sparameters
 from sixport.files.material import save_material
-from sixport.instrument.dual_simulated import BAND_HZ, SimulatedSession
+from sixport.instrument.dual_simulated import BAND_HZ
 from sixport.materials import (
     Coax,
     Holder,
@@ -21,6 +21,7 @@ from sixport.materials import (
 )
 from sixport.views.figure import save_figure
 from sixport.views.material import material_figure
+from sixport.workflows.simulated import SimulatedSession
 from sixport_sim.arrays import Z0_OHM
 from sixport_sim.dual import Fixture, chain
 from sixport_sim.dual.two_ports import TwoPort, series, shunt

@@ -9,11 +9,12 @@ from sixport.cli.two_port.results import finish, print_sparameters
 from sixport.cli.two_port.trl_report import describe_reference, report_calibration
 from sixport.files.corrected import save_sparameters
 from sixport.files.stored.dual import save_dual_calibration
-from sixport.instrument.dual_simulated import BAND_HZ, SimulatedSession
+from sixport.instrument.dual_simulated import BAND_HZ
 from sixport.network import DualCalibration, DualReadings, SParameters
 from sixport.views.figure import save_figure
 from sixport.views.sparameters import plot_sparameters
 from sixport.views.trl import plot_trl
+from sixport.workflows.simulated import SimulatedSession
 from sixport_sim.dual import TWO_PORTS, Fixture
 
 _SWEEP_HZ = np.linspace(*BAND_HZ, 21)

@@ -13,10 +13,8 @@ from sixport.errors import InputError
 from sixport.files.readings import load_diode_table, load_readings
 from sixport.files.stored.detector import save_detector
 from sixport.reflectometer import Detector, Readings, find_detector, fit_detector
+from sixport.workflows import Operator, check_detector_table, read_levels
 
-_POOR_FIT = 0.02
-_LEVELS_DBM = (5, 2, -1, -4)  # all that an ADF4351 has
-_LOADS = {"short": "a short", "open": "an open", "cable_open": "a cable with its far end open"}
 _out_option = click.option(
     "-o", "--out", type=options.output(".json"), required=True, help="The detector file."
 )
@@ -38,18 +36,9 @@ def fit(table: Path, out: Path) -> None:
     except InputError as error:
         raise InputError(f"{table}: {error}") from None
     save_detector(out, detector)
-    feet = np.array([law.foot_v for law in detector.laws])
-    used = (power_w[:, None] > 0) & (volts >= 0.99 * feet)
-    ratio = np.divide(detector.watts(volts), power_w[:, None], np.ones_like(volts), where=used)
-    errors = np.abs(ratio - 1)
-    _report(detector, "worst error at the table's points", errors.max(axis=0), out)
-    if (doubt := max(float(np.median(law.uncertainty)) for law in detector.laws)) > _POOR_FIT:
-        warn(f"the table fixes the laws only to {doubt:.0%}; add rows, 1 to 2 dB apart")
-    for channel in np.flatnonzero(errors.max(axis=0) > _POOR_FIT):
-        at = format_quantity(power_w[errors[:, channel].argmax()], "W", 4)
-        warn(
-            f"v{channel + 1} is {errors[:, channel].max():.0%} off its law at {at}; check that row"
-        )
+    errors, warnings = check_detector_table(detector, power_w, volts)
+    _report(detector, "worst error at the table's points", errors, out)
+    warn(*warnings)
 
 
 @command.command()
@@ -96,31 +85,10 @@ def _read_at_board(port: str | None, sweep: Real, samples: int | None) -> list[l
     from sixport.instrument import connect
     from sixport.instrument.driver import DEFAULT_SAMPLES
 
-    loads: list[list[Readings]] = []
     with connect(port) as instrument:
         zero_if_needed(instrument)
-        settings = instrument.settings
-        manual = instrument.identity.source == "manual"
-        try:
-            for name, words in _LOADS.items():
-                if instrument.bench:
-                    instrument.bench.connect(name)
-                else:
-                    _wait(f"Connect {words}")
-                loads.append([])
-                for level in _LEVELS_DBM:
-                    if manual:
-                        _wait(
-                            f"Set the source about {_LEVELS_DBM[0] - level} dB below its top level"
-                        )
-                    else:
-                        instrument.configure(level_dbm=level)
-                    with sweep_progress(f"{name}, {level:+} dBm") as progress:
-                        count = samples or DEFAULT_SAMPLES
-                        loads[-1].append(instrument.sweep(sweep, samples=count, progress=progress))
-        finally:
-            instrument.configure(level_dbm=settings["level_dbm"])
-    return loads
+        operator = Operator(ask=_wait, progress=sweep_progress)
+        return read_levels(instrument, sweep, samples=samples or DEFAULT_SAMPLES, operator=operator)
 
 
 def _wait(request: str) -> None:

@@ -6,7 +6,7 @@ from typing import Any
 import click
 
 from sixport.cli.dialogue import confirm_replacing
-from sixport.cli.dual_operator import Operator, open_pair
+from sixport.cli.dual_operator import open_pair, prompted
 from sixport.cli.options import (
     FILE,
     SWEEP,
@@ -23,22 +23,19 @@ from sixport.cli.two_port import results, trl_options
 from sixport.cli.two_port.reading import delay
 from sixport.cli.two_port.trl_report import describe_reference, report_calibration, write_kit
 from sixport.core.arrays import Real
-from sixport.core.flags import summarise
-from sixport.core.units import format_quantity, parse_length
+from sixport.core.units import parse_length
 from sixport.errors import CalibrationError, InputError
 from sixport.files.stored.calibration import load_calibration, save_calibration
 from sixport.files.stored.dual import load_dual_calibration, save_dual_calibration
 from sixport.files.stored.kit import load_kit
 from sixport.instrument.dual import DEFAULT_STATES, MOST_STATES, is_simulated_pair
-from sixport.instrument.dual_ports import calibrate_ports
-from sixport.network import Budget, DualReadings, Line, Reflect, calibrate_dual, measure_reciprocal
+from sixport.network import Budget, measure_reciprocal
 from sixport.network.dual.reflections import FEWEST_STATES
 from sixport.network.trl.calibrate import check_settings
 from sixport.reflectometer import Calibration
-from sixport.reflectometer.flags import ADVICE
-from sixport.standards.kit import Definition
-from sixport.standards.strength import UNSOLVABLE, assess_kit
-from sixport_sim.dual import TWO_PORTS, Fixture, loads
+from sixport.workflows.capture import check_kit
+from sixport.workflows.reports import calibration_warnings
+from sixport_sim.dual import TWO_PORTS, Fixture
 
 _ports_option = click.option(
     "--port",
@@ -87,24 +84,15 @@ def ports_command(
         raise InputError("give -o twice, as in -o port1.json -o port2.json")
     refuse_overwriting(outs, [])
     standards = load_kit(kit)
-    report = assess_kit(standards, sweep)
-    if report.weakness.min() >= UNSOLVABLE:
-        raise CalibrationError(f"kit {kit!r} cannot calibrate: {report.spans[0].cause}")
+    check_kit(standards, sweep)
     confirm_replacing(outs, yes)
     with open_pair(ports) as pair:
-        operator = Operator(pair, sweep, 1, samples, yes)
-
-        def take(one: Definition, two: Definition) -> DualReadings:
-            what = f"{one.name} to port 1 and {two.name} to port 2"
-            return operator.take(what, loads(one.reflection, two.reflection))
-
-        calibrations = calibrate_ports(pair, standards, take)
+        calibrations = prompted(pair, sweep, 1, samples, yes).calibrate_ports(standards)
     for number, (out, found) in enumerate(zip(outs, calibrations, strict=True), start=1):
         save_calibration(out, found)
         trusted = f"{found.trusted.sum()} of {len(found.trusted)} points can be trusted"
         click.echo(f"Port {number}: {trusted}. Wrote {out}")
-        doubts = [*found.suspects, *summarise(found.frequency_hz, found.flags, ADVICE)]
-        warn(*(f"port {number}: {line}" for line in doubts))
+        warn(*(f"port {number}: {line}" for line in calibration_warnings(found)))
 
 
 @command.command("trl")
@@ -149,18 +137,9 @@ def trl_command(lengths_m: tuple[float, ...], **options: Any) -> None:
     confirm_replacing([options["save"]], options["yes"])
     with open_pair(options["ports"]) as pair:
         how = (options[name] for name in ("states", "samples", "yes"))
-        take, fixture = Operator(pair, ports[0].frequency_hz, *how).take, Fixture()
-        lines: list[Line] = []
-        for m in lengths_m:
-            what = f"the {format_quantity(m, 'm')} line" if lines else "the thru"
-            lines.append(Line(m, take(what, fixture.holding(fixture.line(m)))))
-        reflects = []
-        for (name, estimate), offset_m in zip(options["reflects"], offsets_m, strict=True):
-            model = fixture.holding(fixture.reflect(estimate, lengths_m[0] / 2 + offset_m))
-            reading = take(f"the reflect ({name}) to both ports", model)
-            reflects.append(Reflect(reading, estimate, offset_m))
-        tee = take("the tee, with its load", fixture.holding(TWO_PORTS["tee"][1]))
-    calibration = calibrate_dual(ports, lines, reflects, tee, **settings)
+        steps = prompted(pair, ports[0].frequency_hz, *how)
+        reflects = [(*one, m) for one, m in zip(options["reflects"], offsets_m, strict=True)]
+        calibration = steps.calibrate_trl(ports, lengths_m, reflects, **settings)
     save_dual_calibration(options["save"], calibration)
     write_kit(calibration.trl, options)
     report_calibration(calibration.trl, calibration.flags)
@@ -217,8 +196,8 @@ def _through_fixture(path: Path, options: shared.Options) -> tuple[Budget, list[
     with open_pair(options["ports"]) as pair:
         if pair.bench is not None:
             pair.bench.connect(Fixture().holding(pair.bench.device))
-        operator = Operator(pair, calibration.frequency_hz, calibration.states, options["samples"])
-        readings = operator.sweep()
+        steps = prompted(pair, calibration.frequency_hz, calibration.states, options["samples"])
+        readings = steps.sweep()
     budget = calibration.budget(readings, reciprocal=options["reciprocal"])
     return budget, describe_reference(calibration.trl.kit)
 
@@ -228,8 +207,8 @@ def _reciprocal(
 ) -> tuple[Budget, list[str]]:
     ports = _load_ports(paths)
     with open_pair(options["ports"]) as pair:
-        operator = Operator(pair, ports[0].frequency_hz, options["states"], options["samples"])
-        readings = operator.sweep()
+        steps = prompted(pair, ports[0].frequency_hz, options["states"], options["samples"])
+        readings = steps.sweep()
     result = measure_reciprocal(ports, readings, delay_s=delay_s)
     assert result.covariance is not None
     budget = Budget(result, {"the six-ports": result.covariance})

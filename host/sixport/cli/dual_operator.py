@@ -1,25 +1,17 @@
-"""Who makes the connections of `sixport dual`: the user, or for a simulated pair the simulator."""
+"""The prompts of `sixport dual`."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
-from typing import TYPE_CHECKING
 
 import click
-import numpy as np
 
 from sixport.cli.dialogue import Dialogue, at_terminal
 from sixport.cli.options import warn
 from sixport.cli.progress import sweep_progress
 from sixport.core.arrays import Real
-from sixport.core.flags import summarise
 from sixport.errors import InputError
 from sixport.instrument.driver import DEFAULT_SAMPLES
 from sixport.instrument.dual import Pair, connect_pair, is_simulated_pair
-from sixport.network import DualReadings
-from sixport.reflectometer.flags import ADVICE
-
-if TYPE_CHECKING:
-    from sixport_sim.dual.two_ports import TwoPort
+from sixport.workflows import DualSteps, Operator
 
 
 def open_pair(ports: Sequence[str]) -> Pair:
@@ -29,47 +21,26 @@ def open_pair(ports: Sequence[str]) -> Pair:
     return connect_pair(*ports)
 
 
-@dataclass(frozen=True)
-class Operator:
-    """Asks for each connection and sweeps it. `yes` never skips the connecting of real parts."""
+def prompted(
+    pair: Pair, frequency_hz: Real, states: int, samples: int | None, yes: bool = False
+) -> DualSteps:
+    """The steps, with their prompts. `yes` never skips the connecting of real parts."""
+    choices = Dialogue(unattended=yes or not at_terminal())
 
-    pair: Pair
-    frequency_hz: Real
-    states: int
-    samples: int | None
-    yes: bool = False
+    def ask(request: str) -> None:
+        if Dialogue(False).ask(f"{request}, then press Enter.") is None:
+            what = request.removeprefix("Connect ")
+            raise InputError(f"the input ended before {what} was connected; use a terminal")
 
-    def take(self, what: str, simulated: "TwoPort") -> DualReadings:
-        """Have `what` connected, and read it; again if the boards flag it and the user agrees."""
-        choices = Dialogue(unattended=self.yes or not at_terminal())
-        while True:
-            if self.pair.bench is not None:
-                self.pair.bench.connect(simulated)
-            if self.pair.bench is not None and choices.unattended:
-                click.echo(f"Connecting {what}.")
-            elif Dialogue(False).ask(f"Connect {what}, then press Enter.") is None:
-                raise InputError(f"the input ended before {what} was connected; use a terminal")
-            readings = self.sweep()
-            if not _warn_of_faults(readings):
-                return readings
-            if not choices.confirm("Take it again?", default=True, silence=False):
-                return readings
+    def announce(what: str) -> None:
+        if choices.unattended:
+            click.echo(f"Connecting {what}.")
+        else:
+            ask(f"Connect {what}")
 
-    def sweep(self) -> DualReadings:
-        """Read whatever is connected."""
-        samples = self.samples or DEFAULT_SAMPLES
-        with sweep_progress("Sweeping") as progress:
-            return self.pair.sweep(
-                self.frequency_hz, states=self.states, samples=samples, progress=progress
-            )
+    def retake(complaints: list[str]) -> bool:
+        warn(*complaints)
+        return choices.confirm("Take it again?", default=True, silence=False)
 
-
-def _warn_of_faults(readings: DualReadings) -> bool:
-    lines, sweep_hz = [], readings.frequency_hz
-    for number, states in enumerate((readings.port1, readings.port2), start=1):
-        flags = np.zeros(len(sweep_hz), dtype=np.int64)
-        for state in states:
-            np.bitwise_or.at(flags, np.searchsorted(sweep_hz, state.frequency_hz), state.flags)
-        lines += [f"port {number}: {line}" for line in summarise(sweep_hz, flags, ADVICE)]
-    warn(*lines)
-    return bool(lines)
+    operator = Operator(ask=ask, announce=announce, retake=retake, progress=sweep_progress)
+    return DualSteps(pair, frequency_hz, states, samples or DEFAULT_SAMPLES, operator)

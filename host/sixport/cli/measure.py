@@ -1,5 +1,6 @@
 """`sixport measure`: Γ and Z with error bars, from a file of readings or from a board."""
 
+import json
 from pathlib import Path
 
 import click
@@ -28,6 +29,7 @@ from sixport.views.impedance_table import impedance_table
 @click.option("--z0", type=options.IMPEDANCE, help="Refer Γ to this.  [default: as calibrated]")
 @click.option("--active", is_flag=True, help="The load may have gain: never assume |Γ| ≤ 1.")
 @options.plot_option
+@options.json_option
 @click.option(
     "-o",
     "--out",
@@ -46,6 +48,7 @@ def command(
     z0: float | None,
     active: bool,
     plot: Path | None,
+    as_json: bool,
     outs: tuple[Path, ...],
 ) -> None:
     """Measure reflection and impedance. With no -o, every point is printed."""
@@ -67,9 +70,15 @@ def command(
         from sixport.views.smith import smith_chart
 
         save_figure(smith_chart(result, title=(readings or plot).stem), plot)
-    click.echo(impedance_table(result, most_rows=11 if outs or plot else None))
+    if as_json:
+        from sixport.workflows.reports import measurement_report
+
+        report = measurement_report(result) | {"cut_short": cut_short and str(cut_short)}
+        click.echo(json.dumps(report, allow_nan=False))
+    else:
+        click.echo(impedance_table(result, most_rows=11 if outs or plot else None))
     if written := [str(path) for path in (*outs, plot) if path]:
-        click.echo(f"Wrote {', '.join(written)}.")
+        click.echo(f"Wrote {', '.join(written)}.", err=as_json)
     warn(*summarise(result.frequency_hz, result.flags, ADVICE))
     if cut_short:
         raise cut_short
@@ -84,25 +93,18 @@ def _at_board(
     active: bool,
 ) -> tuple[Measurement, InstrumentError | None]:
     """The measurement, and the fault that cut it short, if one did."""
-    from sixport.cli.progress import sweep_progress
-    from sixport.cli.zeroing import zero_if_needed
-    from sixport.instrument import SweepInterruptedError, connect
-    from sixport.instrument.driver import DEFAULT_SAMPLES, check_suits, corrected
+    from sixport.cli.zeroing import terminal_operator
+    from sixport.instrument import connect
+    from sixport.instrument.driver import DEFAULT_SAMPLES
+    from sixport.workflows.measuring import measure_at_board
 
-    frequency_hz = calibration.frequency_hz if sweep is None else sweep
-    check_covers(calibration, frequency_hz)
-    fault = None
+    if sweep is not None:
+        check_covers(calibration, sweep)  # before a board is even looked for
     with connect(port) as instrument:
-        check_suits(instrument, calibration)  # fails now, and not after the sweep
-        zero_if_needed(instrument)
-        try:
-            with sweep_progress("Measuring") as progress:
-                count = samples or DEFAULT_SAMPLES
-                readings = instrument.sweep(frequency_hz, samples=count, progress=progress)
-        except SweepInterruptedError as error:
-            if error.readings is None:
-                raise
-            readings, fault = error.readings, error
-        if raw:
-            save_readings(raw.with_stem(f"{raw.stem}.partial") if fault else raw, readings)
-        return corrected(instrument, calibration, readings, active=active), fault
+        count, operator = samples or DEFAULT_SAMPLES, terminal_operator()
+        done = measure_at_board(
+            instrument, calibration, sweep, samples=count, active=active, operator=operator
+        )
+    if raw:
+        save_readings(raw.with_stem(f"{raw.stem}.partial") if done.fault else raw, done.readings)
+    return done.result, done.fault

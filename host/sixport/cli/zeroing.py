@@ -1,22 +1,26 @@
-"""Zeroing a board whose source it cannot switch off by itself."""
+"""The prompts for zeroing a board whose source it cannot switch off by itself."""
 
 import sys
 
 import click
 
 from sixport.cli.dialogue import at_terminal
+from sixport.cli.progress import sweep_progress
 from sixport.instrument import Instrument
-from sixport.instrument.driver import needs_zero, warn_if_not_zeroed
+from sixport.workflows.measuring import zero_board
+from sixport.workflows.operating import Operator
+
+
+def terminal_operator() -> Operator:
+    """Shows a progress bar, and asks on stderr if anybody is at the keyboard."""
+    if at_terminal():
+        return Operator(ask=_ask, progress=sweep_progress)
+    return Operator(progress=sweep_progress)
 
 
 def zero_if_needed(instrument: Instrument) -> None:
     """Have a manual source turned off for a moment; with nobody there to do it, warn."""
-    if not (at_terminal() and needs_zero(instrument)):
-        warn_if_not_zeroed(instrument)
-        return
-    _ask("The board needs its zero. Turn the generator's output off")
-    instrument.zero()
-    _ask("Turn it on again")
+    zero_board(instrument, terminal_operator())
 
 
 def _ask(request: str) -> None:

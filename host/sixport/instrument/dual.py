@@ -143,9 +143,9 @@ def connect_pair(
     if second is None:
         if not (isinstance(first, str) and is_simulated_pair(first)):
             raise InputError("a pair needs two serial ports, or 'sim' for a simulated one")
-        from sixport.instrument.dual_simulated import simulated_pair
+        from sixport.instrument.dual_simulated import simulated_boards
 
-        return simulated_pair(first.partition(":")[2] or "filter")
+        return Pair(*simulated_boards(first.partition(":")[2] or "filter"))
     if first == second:
         raise InputError(f"{first} is given twice; a pair needs two serial ports, or 'sim' alone")
     with ExitStack() as on_failure:

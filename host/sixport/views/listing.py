@@ -1,6 +1,6 @@
 """A calibration in words: the verdict, and the listing of readings, matrix, q-points and errors."""
 
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -26,18 +26,40 @@ def is_bad(calibration: Calibration) -> bool:
     return _contradicts_itself(calibration) or not calibration.trusted.any()
 
 
+@dataclass(frozen=True)
+class Verdict:
+    """Whether a calibration can be used.
+
+    Attributes:
+        grade: "GOOD", "USABLE", "POOR" or "BAD".
+        lines: the same in a few plain sentences.
+        typical, worst: the standard uncertainty in Γ to expect; NaN for a bad calibration.
+    """
+
+    grade: str
+    lines: list[str]
+    typical: float = np.nan
+    worst: float = np.nan
+
+
 def verdict(calibration: Calibration) -> list[str]:
     """A few plain lines: whether the calibration can be used, and how accurate it is."""
+    return judge(calibration).lines
+
+
+def judge(calibration: Calibration) -> Verdict:
+    """Grade a calibration by its flags, and by measuring its own standards as loads."""
     count, good = calibration.flags.size, int(calibration.trusted.sum())
     band = describe_band(*calibration.frequency_hz[[0, -1]])
     if _contradicts_itself(calibration):
-        return [
+        lines = [
             "Verdict: BAD. The standards disagree: one is wrong, loose or swapped.",
             f"{good} of {count} frequencies can be trusted. Put that right and calibrate again.",
         ]
+        return Verdict("BAD", lines)
     uncertainty = _uncertainties(calibration) if good else np.empty(0)
     if not uncertainty.size:
-        return [f"Verdict: BAD. No frequency can be trusted ({band})."]
+        return Verdict("BAD", [f"Verdict: BAD. No frequency can be trusted ({band})."])
     typical, worst = np.median(uncertainty), uncertainty.max()
     if good < count:
         word = "USABLE" if good >= count / 2 else "POOR"
@@ -52,7 +74,7 @@ def verdict(calibration: Calibration) -> list[str]:
     ]
     if not any(standard.uncertainty.any() for standard in calibration.standards):
         lines.append("That takes the standards as exact, since no uncertainty is stated for them.")
-    return lines
+    return Verdict(word, lines, float(typical), float(worst))
 
 
 def _uncertainties(calibration: Calibration) -> Real:

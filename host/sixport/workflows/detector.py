@@ -1,0 +1,87 @@
+"""Finding the diode laws: the readings at a board, and the checks on a metered table."""
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from sixport.core.arrays import Real
+from sixport.core.readings import Readings
+from sixport.core.units import format_quantity
+from sixport.instrument.driver import DEFAULT_SAMPLES, Instrument
+from sixport.reflectometer import Detector
+from sixport.workflows.operating import UNATTENDED, Operator
+
+_POOR_FIT = 0.02  # in power: about 0.1 dB, which a power meter and a sound table both beat
+_AT_THE_FOOT = 0.99  # of a law's lowest voltage, so that rounding leaves its own row in
+_LEVELS_DBM = (5, 2, -1, -4)  # all that an ADF4351 has
+_LOADS = {"short": "a short", "open": "an open", "cable_open": "a cable with its far end open"}
+
+
+def read_levels(
+    instrument: Instrument,
+    frequency_hz: ArrayLike,
+    *,
+    samples: int = DEFAULT_SAMPLES,
+    operator: Operator = UNATTENDED,
+) -> list[list[Readings]]:
+    """Sweep a short, an open and an open cable at four source levels, for `find_detector`.
+
+    Args:
+        instrument: the board, zeroed. Its level is left as it was found.
+        frequency_hz: (F,), the sweep.
+        samples: readings at each frequency.
+        operator: connects each load, and sets the level of a manual source.
+
+    Returns:
+        For each load, its readings in volts at each level.
+    """
+    loads: list[list[Readings]] = []
+    before_dbm, manual = instrument.settings["level_dbm"], instrument.identity.source == "manual"
+    try:
+        for name, words in _LOADS.items():
+            if instrument.bench:
+                instrument.bench.connect(name)
+                operator.announce(words)
+            else:
+                operator.ask(f"Connect {words}")
+            loads.append([])
+            for level in _LEVELS_DBM:
+                if manual:
+                    below = _LEVELS_DBM[0] - level
+                    operator.ask(f"Set the source about {below} dB below its top level")
+                else:
+                    instrument.configure(level_dbm=level)
+                with operator.progress(f"{name}, {level:+} dBm") as progress:
+                    sweep = instrument.sweep(frequency_hz, samples=samples, progress=progress)
+                loads[-1].append(sweep)
+    finally:
+        instrument.configure(level_dbm=before_dbm)
+    return loads
+
+
+def check_detector_table(detector: Detector, power_w: Real, volts: Real) -> tuple[Real, list[str]]:
+    """How well diode laws fit the metered table that they came from.
+
+    Args:
+        detector: from `fit_detector`.
+        power_w: (K,), in watts.
+        volts: (K, detectors).
+
+    Returns:
+        Each detector's worst relative error in power, (detectors,), and a sentence for each
+        row that seems wrong and for a table that is too sparse.
+    """
+    feet = np.array([law.foot_v for law in detector.laws])
+    used = (power_w[:, None] > 0) & (volts >= _AT_THE_FOOT * feet)
+    ratio = np.divide(detector.watts(volts), power_w[:, None], np.ones_like(volts), where=used)
+    errors, warnings = np.abs(ratio - 1), []
+    worst: Real = errors.max(axis=0)
+    if (uncertainty := max(np.median(law.uncertainty) for law in detector.laws)) > _POOR_FIT:
+        warnings.append(
+            f"the table fixes the laws only to {uncertainty:.0%}; add rows, 1 to 2 dB apart"
+        )
+    for channel in np.flatnonzero(worst > _POOR_FIT):
+        at = format_quantity(power_w[errors[:, channel].argmax()], "W", 4)
+        warnings.append(
+            f"v{channel + 1} is {worst[channel]:.0%} off its law at {at}; check that row"
+        )
+    return worst, warnings
