@@ -9,7 +9,7 @@ import pytest
 import sixport
 from sixport.cli.main import COMMANDS
 
-PACKAGES = ["reflectometer", "network", "materials", "design", "instrument"]
+PACKAGES = ["reflectometer", "network", "materials", "design", "instrument", "workflows"]
 
 
 @pytest.mark.parametrize("name", ["sixport", "sixport_sim", *(f"sixport.{p}" for p in PACKAGES)])

@@ -120,7 +120,7 @@ _SEARCHED = (
     *(f"files.stored.{name}" for name in ("correction", "dual", "trl")),
     *(f"files.layout.{name}" for name in ("gerber", "svg")),
 )
-_PACKAGES = ("design", "instrument", "materials", "network", "reflectometer")
+_PACKAGES = ("design", "instrument", "materials", "network", "reflectometer", "workflows")
 
 keep_old_modules()
 

@@ -3,13 +3,17 @@
 The commands and the browser are fronts on these. A script can drive them just as well.
 """
 
-from sixport.workflows.capture import Capture, find_doubled
-from sixport.workflows.detector import check_detector_table, read_levels
-from sixport.workflows.dual import DualSteps
-from sixport.workflows.guided import GuidedCalibration, Unfinished
-from sixport.workflows.measuring import BoardMeasurement, measure_at_board, zero_board
-from sixport.workflows.operating import Operator
-from sixport.workflows.reports import calibration_report, measurement_report
+import importlib
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from sixport.workflows.capture import Capture, find_doubled
+    from sixport.workflows.detector import check_detector_table, read_levels
+    from sixport.workflows.dual import DualSteps
+    from sixport.workflows.guided import GuidedCalibration, Unfinished
+    from sixport.workflows.measuring import BoardMeasurement, measure_at_board, zero_board
+    from sixport.workflows.operating import Operator
+    from sixport.workflows.reports import calibration_report, measurement_report
 
 __all__ = [
     "BoardMeasurement",
@@ -26,3 +30,17 @@ __all__ = [
     "read_levels",
     "zero_board",
 ]
+
+# Where a name is looked for, the cheapest imports first: work on files needs no board's modules.
+_SEARCHED = ("reports", "capture", "detector", "measuring", "guided", "dual")
+
+
+def __getattr__(name: str) -> Any:
+    for part in _SEARCHED if name in __all__ else ():
+        if hasattr(module := importlib.import_module(f"{__name__}.{part}"), name):
+            return getattr(module, name)
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return __all__
