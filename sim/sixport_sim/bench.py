@@ -83,7 +83,7 @@ class Bench:
         return self._reflection(_frequencies(frequency_hz))[()]
 
     def response(self, frequency_hz: ArrayLike) -> Response:
-        """This board's junction as a network, at its present temperature."""
+        """This board's junction as a network at `frequency_hz`, at its present temperature."""
         if not -40 <= self.temperature_c <= 85:
             raise ValueError(f"the temperature must be from -40 to 85 °C, not {self.temperature_c}")
         return self.junction.response(_frequencies(frequency_hz), self.temperature_c)
@@ -105,7 +105,13 @@ class Bench:
         level_dbm: ArrayLike = TOP_LEVEL_DBM,
         filter_band: int | None = None,
     ) -> Real:
-        """(..., 4), the voltages without noise, offset or drift. The arguments broadcast."""
+        """(..., 4), the voltages without noise, offset or drift. The arguments broadcast.
+
+        Args:
+            frequency_hz: (...), of the source.
+            level_dbm: (...), the level that it is set to.
+            filter_band: the low-pass filter in the path; None is the right one for each frequency.
+        """
         tones_hz, tap_volts = self._tap_volts(frequency_hz, filter_band)
         root_w = np.sqrt(watts(np.asarray(level_dbm, dtype=float)))
         return self.rectify(tones_hz, tap_volts * root_w[..., None, None])
@@ -117,9 +123,13 @@ class Bench:
         time_s: float = 0.0,
         filter_band: int | None = None,
     ) -> tuple[float, ...]:
-        """One reading of the four detectors, quickly. No frequency means that the source is off.
+        """One reading of the detectors, quickly: volts with their noise, offset and drift.
 
-        `filter_band` is the low-pass filter in the path; None is the right one for the frequency.
+        Args:
+            frequency_hz: of the source, or None while it is off.
+            level_dbm: the level that it is set to.
+            time_s: the board's clock, which the source's drift follows.
+            filter_band: the low-pass filter in the path; None is the right one for the frequency.
         """
         gauss, noise_v = self._scalar_noise.gauss, self.noise_v
         if frequency_hz is None:
@@ -143,6 +153,11 @@ class Bench:
 
         The offsets are left out, as a board's zeroing takes them out. The source's level drifts
         from one call to the next.
+
+        Args:
+            frequency_hz: (F,).
+            samples: readings at each frequency.
+            level_dbm: the level that the source is set to.
         """
         sweep_hz = np.ravel(frequency_hz).astype(float)
         volts = self.clean_volts(sweep_hz, level_dbm + self._drift_sometime())
@@ -173,6 +188,8 @@ class Bench:
 
         The power is a pure tone into the source's port, with the test port matched. It rises in
         1 dB steps from 10 µV of output to beyond the crest of any standing wave.
+
+        The power is in watts, at `frequency_hz`.
         """
         power_w = watts(np.arange(-60.0, TOP_LEVEL_DBM + 10))
         tone_hz = np.array([frequency_hz], dtype=float)

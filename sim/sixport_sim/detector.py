@@ -29,12 +29,12 @@ class Parasitics:
     node_f: float = 0.0  # from a diode's anode to ground
 
     def series(self, ohm: float, omega: Real) -> Complex:
-        """The impedance of a resistor in the signal's path."""
+        """The impedance in ohms of a resistor of `ohm` in the signal's path, at `omega` rad/s."""
         shunted = ohm / (1 + 1j * omega * ohm * self.resistor_f)
         return np.asarray(shunted + 1j * omega * self.resistor_h)
 
     def grounded(self, ohm: float, omega: Real) -> Complex:
-        """The impedance of a resistor and its vias to ground."""
+        """The impedance in ohms of a resistor of `ohm` and its vias to ground, at `omega` rad/s."""
         return self.series(ohm, omega) + 1j * omega * self.via_h
 
 
@@ -62,7 +62,7 @@ class DetectorCircuit:
     parasitics: Parasitics = Parasitics()
 
     def admittance(self, frequency_hz: Real, temperature_c: float = ROOM_C) -> Complex:
-        """The load that the detector puts on the line, for a small signal."""
+        """The small-signal load on the line, in siemens, in the shape of `frequency_hz`."""
         tap, node, lead = self._branches(2 * np.pi * frequency_hz)
         junction = self._junction_at_rest(frequency_hz, temperature_c)
         return 1 / (tap + 1 / (node + 1 / (lead + 1 / junction)))
@@ -100,7 +100,10 @@ class DetectorCircuit:
     def volts(
         self, power_dbm: ArrayLike, frequency_hz: ArrayLike, temperature_c: float = ROOM_C
     ) -> Real:
-        """The detector's curve: its output when `power_dbm` travels along a matched line."""
+        """The detector's curve: its output when `power_dbm` travels along a matched line.
+
+        `power_dbm` and `frequency_hz` broadcast, and the DC volts have their shape.
+        """
         frequency = np.asarray(frequency_hz, dtype=float)[..., None]
         incident_v = np.sqrt(2 * Z0_OHM * watts(np.asarray(power_dbm, dtype=float)))[..., None]
         unloaded_v = incident_v * 2 * self.feed_ohm / Z0_OHM

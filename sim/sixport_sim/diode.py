@@ -18,6 +18,12 @@ class Diode:
     """SPICE's IS, N, RS, CJO, VJ, M, BV and TT at 27 °C, and the package's inductance.
 
     Breakdown is not simulated: `breakdown_v` only tells where the model stops being true.
+
+    Attributes:
+        saturation_a, ideality, series_ohm: IS, N and RS.
+        junction_f, potential_v, grading: CJO, VJ and M, of the depletion capacitance.
+        breakdown_v, transit_s: BV and TT.
+        package_h: in series with the junction.
     """
 
     saturation_a: float
@@ -41,11 +47,14 @@ class Diode:
         return float(self.saturation_a * ratio ** (_SATURATION_EXPONENT / self.ideality) * growth)
 
     def video_ohm(self, temperature_c: float = ROOM_C) -> float:
-        """The junction's resistance with no signal and no bias."""
+        """The junction's resistance in ohms with no signal and no bias, at `temperature_c`."""
         return self.slope_v(temperature_c) / self.saturation_at(temperature_c)
 
     def capacitance_f(self, junction_v: Real) -> Real:
-        """The depletion capacitance, which SPICE continues as a straight line above VJ/2."""
+        """The depletion capacitance in farads at each forward voltage `junction_v`.
+
+        As in SPICE, it goes on as a straight line above VJ/2.
+        """
         knee_v = self.potential_v / 2
         below = (1 - np.minimum(junction_v, knee_v) / self.potential_v) ** -self.grading
         above = 1 + self.grading * np.maximum(junction_v - knee_v, 0) / knee_v

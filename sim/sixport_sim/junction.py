@@ -26,7 +26,11 @@ class Response:
     taps: Complex
 
     def waves(self, gamma: ArrayLike, source_gamma: ArrayLike = 0.0) -> Complex:
-        """(..., 2), the waves into the two ports, with a load of `gamma` and a source of 1 W."""
+        """(..., 2), the waves into the two ports, with a load of `gamma` and a source of 1 W.
+
+        `gamma` and `source_gamma`, the source's own reflection, broadcast to (...). Waves are in
+        √W.
+        """
         load, source = np.asarray(gamma), np.asarray(source_gamma)
         s = self.s
         returned = load * s[..., 1, 0] / (1 - load * s[..., 1, 1])  # a₁ / a₀

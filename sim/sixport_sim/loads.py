@@ -35,9 +35,13 @@ def from_impedance(impedance: Callable[[Real], Any]) -> Reflection:
 def behind(
     load: Load, *, delay_s: float = 0.0, pad_db: float = 0.0, cable_db: float = 0.0
 ) -> Reflection:
-    """`load` at the far end of a matched cable and a pad. All three figures are one way.
+    """`load` at the far end of a matched cable and a pad, as a function from hertz to Γ.
 
-    `cable_db` is the cable's loss at 1 GHz, which grows as the root of frequency.
+    Args:
+        load: anything that `Bench.connect` takes.
+        delay_s: the cable's, one way.
+        pad_db: the pad's loss, one way.
+        cable_db: the cable's loss one way at 1 GHz, which grows as the root of frequency.
     """
     end = as_reflection(load)
 
@@ -49,7 +53,16 @@ def behind(
 
 
 def resonator(resonance_hz: float, *, ohm: float = Z0_OHM, q: float = 10.0) -> Reflection:
-    """A series RLC circuit, which is how an antenna looks near its resonance."""
+    """A series RLC circuit, which is how an antenna looks near its resonance.
+
+    Args:
+        resonance_hz: where its reactance is zero.
+        ohm: its resistance.
+        q: unloaded, ω₀L/R.
+
+    Returns:
+        A function from frequencies of any shape to Γ in 50 Ω.
+    """
     return from_impedance(lambda hz: ohm * (1 + 1j * q * (hz / resonance_hz - resonance_hz / hz)))
 
 

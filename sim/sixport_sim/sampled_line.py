@@ -16,7 +16,10 @@ from sixport_sim.junction import Response
 class Medium:
     """A line's constants at rising frequencies. Straight lines join them, and the ends hold.
 
-    `delay_per_k` is the relative change of the line's delay for each kelvin above 27 °C.
+    Attributes:
+        frequency_hz: where the next three are given.
+        eps_eff, loss_db_per_m, z0_ohm: effective permittivity, loss and characteristic impedance.
+        delay_per_k: the relative change of the line's delay for each kelvin above 27 °C.
     """
 
     frequency_hz: tuple[float, ...]
@@ -26,7 +29,7 @@ class Medium:
     delay_per_k: float = 0.0
 
     def constants(self, frequency_hz: Real, temperature_c: float) -> tuple[Complex, Real]:
-        """γ in 1/m, and the characteristic impedance."""
+        """γ in 1/m and the characteristic impedance in ohms, in the shape of `frequency_hz`."""
         eps_eff, loss_db_per_m, z0_ohm = (
             np.interp(frequency_hz, self.frequency_hz, column)
             for column in (self.eps_eff, self.loss_db_per_m, self.z0_ohm)
@@ -38,7 +41,13 @@ class Medium:
 
 @dataclass(frozen=True)
 class Pad:
-    """A pi attenuator. Its two shunt resistors, the test port's first, stand `span_m` apart."""
+    """A pi attenuator.
+
+    Attributes:
+        position_m: of its series resistor, from the test port.
+        series_ohm, shunt_ohm: its resistors; of the two shunts, the test port's is first.
+        span_m: between the shunt resistors.
+    """
 
     position_m: float
     series_ohm: float

@@ -18,9 +18,12 @@ _DRIFT_PERIODS_S = (23.0, 67.0, 241.0)
 
 @dataclass(frozen=True)
 class LowPassBank:
-    """Chebyshev low-pass filters, one for each band. Band i ends at `edges_hz[i]`, its cut-off.
+    """Chebyshev low-pass filters, one for each band.
 
-    `floor_db` is the most that a filter rejects, as leakage around it sets.
+    Attributes:
+        edges_hz: rising; each band ends at its filter's cut-off.
+        order, ripple_db, loss_db: of every filter; the last two are in its pass band.
+        floor_db: the most that a filter rejects, as leakage around it sets.
     """
 
     edges_hz: tuple[float, ...] = FILTER_EDGES_HZ
@@ -72,7 +75,12 @@ class Source:
             raise ValueError(f"the source's mismatch is a |Γ| below 1, not {self.mismatch}")
 
     def tones(self, frequency_hz: Real, filter_band: int | None = None) -> tuple[Real, Real]:
-        """The tones' frequencies, and their powers relative to the set level: (..., tones) each."""
+        """The tones' frequencies, and their powers relative to the set level: (..., tones) each.
+
+        Args:
+            frequency_hz: (...), the fundamental.
+            filter_band: the filter in the path; None is the right one for each frequency.
+        """
         fundamental = frequency_hz[..., None]
         level_db = np.where(fundamental < _LOWEST_VCO_HZ, _DIVIDED_DBC, _DIRECT_DBC)
         level_db = level_db + self.flatness_db * np.cos(2 * np.pi * fundamental / 6.1e9)
@@ -83,7 +91,7 @@ class Source:
         return fundamental * ORDERS[:count], power[..., :count]
 
     def reflection(self, frequency_hz: Real) -> Complex:
-        """Γ looking back into the source."""
+        """Γ in 50 Ω looking back into the source, in the shape of `frequency_hz`."""
         return np.asarray(self.mismatch * np.exp(-4j * np.pi * frequency_hz * self.delay_s))
 
     def drift(self, time_s: float, phase: float = 0.0) -> float:

@@ -8,14 +8,12 @@ import click
 from sixport.cli.dialogue import Dialogue, say
 from sixport.cli.options import warn
 from sixport.cli.progress import sweep_progress
-from sixport.core.flags import explain
 from sixport.core.grid import describe_band
 from sixport.core.units import format_quantity
 from sixport.errors import CalibrationError, InstrumentError
-from sixport.reflectometer.flags import ADVICE
 from sixport.views.kit import describe_standard
 from sixport.views.listing import is_bad, listing
-from sixport.views.readout import level_bars
+from sixport.views.readout import flag_warnings, level_bars
 from sixport.workflows.guided import GuidedCalibration
 
 _QUIT = ("q", "quit")
@@ -95,7 +93,7 @@ class Steps:
         readings, faults = self.guide.levels()
         click.echo(f"Levels at {format_quantity(readings.frequency_hz[0], 'Hz')}:")
         click.echo("\n".join(level_bars(readings.values.mean(axis=0), readings.unit)))
-        say(*(f"{words.upper()}: {remedy}" for words, remedy in explain(faults, ADVICE)))
+        say(*flag_warnings(faults))
         return not faults or self.choices.confirm("Sweep anyway?", default=False, silence=True)
 
     def conclude(self, at_hz: float | None) -> None:

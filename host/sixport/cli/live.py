@@ -19,7 +19,7 @@ from sixport.cli.options import (
     warn,
 )
 from sixport.cli.zeroing import zero_if_needed
-from sixport.core.flags import Flag
+from sixport.core.flags import Flag, explain
 from sixport.core.grid import index_near
 from sixport.files.stored.calibration import load_calibration
 from sixport.instrument import Instrument, connect
@@ -72,7 +72,7 @@ def command(
         is_open = open_window(chart.figure, title) if windowed else lambda: True
         count = samples or DEFAULT_SAMPLES
         raised = _follow(instrument, calibration, chart, is_open, frequency_hz, count, duration)
-    warn(*(f"{flag.text} in some readings: {ADVICE[flag]}" for flag in raised))
+    warn(*(f"{words} in some readings: {remedy}" for words, remedy in explain(raised, ADVICE)))
     if out:
         save_figure(chart.figure, out)
         click.echo(f"Wrote {out}.")
@@ -94,7 +94,7 @@ def _follow(
     with suppress(KeyboardInterrupt):
         while is_open():
             if chart.steps:
-                index = np.abs(sweep_hz - frequency_hz).argmin() + chart.steps
+                index = index_near(sweep_hz, calibration.trusted, frequency_hz) + chart.steps
                 frequency_hz, chart.steps = sweep_hz[np.clip(index, 0, sweep_hz.size - 1)], 0
                 snapshots = watch(
                     instrument, calibration, frequency_hz, samples=samples, interval_s=0

@@ -11,7 +11,7 @@ import click
 
 from sixport.cli.options import FILE, FREQUENCY, output, port_option, quantity, warn
 from sixport.cli.zeroing import zero_if_needed
-from sixport.core.flags import Flag
+from sixport.core.flags import Flag, explain
 from sixport.files.stored.calibration import load_calibration
 from sixport.files.text.log import csv_log
 from sixport.instrument import connect
@@ -69,7 +69,7 @@ def command(
             raised |= snapshot.flags
             if snapshot.time_s + interval > (duration or math.inf):
                 break
-    warn(*(f"{flag.text} in some readings: {ADVICE[flag]}" for flag in raised))
+    warn(*(f"{words} in some readings: {remedy}" for words, remedy in explain(raised, ADVICE)))
 
 
 @contextmanager

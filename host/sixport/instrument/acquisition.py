@@ -16,8 +16,8 @@ from sixport.instrument.link import ATTEMPTS, Link, NoAnswerError
 from sixport.instrument.pauses import Ask, Pause, Questions
 
 MAX_SAMPLES = 10_000
-_LIST_LENGTH = 2001
-_POINTS_A_COMMAND = 24
+_LIST_LENGTH = 2001  # the most frequencies that the firmware holds at once
+_POINTS_A_COMMAND = 24  # which keeps a command within `frames.MAX_COMMAND`
 _ROW = np.dtype([("flags", "<u2"), ("hertz", "<u8"), ("counts", "<i4", 4)])
 
 Progress = Callable[[int, int], object]

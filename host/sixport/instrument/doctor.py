@@ -16,9 +16,12 @@ from sixport.instrument.driver import Instrument
 
 # Both ends of the oscillator's range, and most settings of its divider.
 TEST_FREQUENCIES_HZ = (300e6, 700e6, 1.3e9, 2.2e9, 3.1e9, 4.4e9)
-_SAMPLES = 16
+_SAMPLES = 16  # these tell the noise to within about a fifth
 _WEAK = 0.02  # of the strongest detector, at a detector's best frequency
 _NOISY = 0.01  # of the signal, in one sample: Γ then scatters by about as much
+_USELESS = 10 * _NOISY  # Γ then scatters by 0.1, where its error bars stop holding
+_REVERSED = 0.2  # of the largest voltage: a negative one this large is a signal, and no offset
+_LARGEST_OFFSET_V = 1e-4  # with no signal at all, a negative voltage below this means nothing
 _WIRING = {
     "ads131m04": "check its supply, its 8.192 MHz clock and the SPI wires",
     "ads1115": "check its supply, SDA and SCL, and the setting i2c_address",
@@ -28,7 +31,13 @@ _WIRING = {
 
 @dataclass(frozen=True)
 class Check:
-    """One finding. A "note" is something to do, or to know, on a board that works."""
+    """One finding. A "note" is something to do, or to know, on a board that works.
+
+    Attributes:
+        subject: what was looked at, such as "lock".
+        found: what was seen, in words.
+        fix: what to do about it; empty if nothing.
+    """
 
     subject: str
     verdict: Literal["ok", "note", "fault"]
@@ -114,7 +123,7 @@ def _levels(points: list[Readings], everywhere: bool) -> Check:
     if saturated := _where(points, Flag.SATURATION):
         fix = "lower the level (`sixport upload --set level_dbm=-4`) or the gain, or add a pad"
         return Check("levels", "fault", f"the converter saturates at {saturated}", fix)
-    reversed_ = -volts.min(axis=0) > max(0.2 * np.abs(volts).max(), 1e-4)
+    reversed_ = -volts.min(axis=0) > max(_REVERSED * np.abs(volts).max(), _LARGEST_OFFSET_V)
     if reversed_.any():
         fix = "turn the diode round, or swap the converter's inputs"
         return Check("levels", "fault", f"a negative voltage from {_named(reversed_)}", fix)
@@ -138,7 +147,7 @@ def _noise(points: list[Readings]) -> Check:
             f"that is high on {_named(noisy)}: look for a loose connector or ground, "
             "or raise the level or the setting average"
         )
-        useless = noise_v.max() > 10 * _NOISY * signal_v
+        useless = noise_v.max() > _USELESS * signal_v
         return Check("noise", "fault" if useless else "note", found, fix)
     return Check("noise", "ok", found)
 

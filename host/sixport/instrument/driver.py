@@ -27,12 +27,20 @@ if TYPE_CHECKING:
     from sixport.reflectometer import Calibration, Detector, Measurement
     from sixport_sim import Bench
 
-DEFAULT_SAMPLES = 8
+DEFAULT_SAMPLES = 8  # enough to tell each point's noise from its own scatter
+MAX_AVERAGE = 1024  # scans in one sample of a stream: the firmware's limit
 
 
 @dataclass(frozen=True)
 class Identity:
-    """Who a board is, and what it holds."""
+    """Who a board is, and what it holds.
+
+    Attributes:
+        serial_number: the Pico's own.
+        firmware, micropython: their versions.
+        converter, source: the chips that it is set up for; a source may be "manual".
+        has_detector, has_calibration: whether it stores diode laws, and a calibration.
+    """
 
     serial_number: str
     firmware: str
@@ -70,6 +78,7 @@ class Instrument:
         return f"<Instrument on {self.port}>"
 
     def close(self) -> None:
+        """Close the port. The board stays as it is."""
         self._link.close()
 
     def reconnect(self) -> None:
@@ -89,7 +98,18 @@ class Instrument:
         progress: Progress | None = None,
         active: bool = False,
     ) -> Measurement:
-        """Γ and its uncertainty, at the calibration's own frequencies unless others are given."""
+        """Sweep the load that is connected, and correct the readings.
+
+        Args:
+            calibration: of this board; another's draws a SixportWarning.
+            frequency_hz: (F,), within the calibration; by default its own frequencies.
+            samples: readings at each frequency.
+            progress: called with the points done and the points in all, at least once a second.
+            active: the load may have gain, so |Γ| ≤ 1 is never assumed.
+
+        Returns:
+            Γ at the frequencies really set, with its covariance and flags, the board's included.
+        """
         from sixport.reflectometer import Calibration
 
         expect(calibration, Calibration, "load_calibration")
@@ -105,16 +125,23 @@ class Instrument:
         samples: int = DEFAULT_SAMPLES,
         progress: Progress | None = None,
     ) -> Readings:
-        """Raw volts at the frequencies really set, `samples` rows for each, with the board's flags.
+        """Read the detectors at each frequency in turn.
 
-        `progress(points_done, points)` is called at least once a second. A sweep that fails
-        raises SweepInterruptedError, whose `readings` are the points so far.
+        Args:
+            frequency_hz: (F,), in any order.
+            samples: readings at each frequency.
+            progress: called with the points done and the points in all, at least once a second.
+
+        Returns:
+            F·samples rows of raw volts at the frequencies really set, with the board's flags. A
+                sweep that fails raises SweepInterruptedError, whose `readings` are the points so
+                far.
         """
         count = _whole("samples", samples, MAX_SAMPLES)
         return self._acquisition.sweep(_whole_hertz(frequency_hz), count, progress)
 
     def read(self, *, samples: int = DEFAULT_SAMPLES) -> Readings:
-        """As `sweep`, at the frequency that is set now."""
+        """`samples` rows of raw volts with the board's flags, at the frequency that is set now."""
         return self._acquisition.sweep(None, _whole("samples", samples, MAX_SAMPLES), None)
 
     def stream(
@@ -124,17 +151,19 @@ class Instrument:
         data: Literal["volts", "watts", "gamma"] | None = None,
         average: int | None = None,
     ) -> Generator[Sample, None, None]:
-        """Samples as fast as the board gives them, until the loop is left.
+        """Yield a `Sample` as fast as the board gives them, until the loop is left.
 
-        `data` is how far the board itself works them out: to watts, unless it has no diode laws.
-        Each is the mean of `average` scans. Neighbours can share conversions, so judge noise by
-        `read` instead.
+        Args:
+            frequency_hz: where to tune first; by default the source stays where it is.
+            data: how far the board itself works them out: to watts, unless it has no diode laws.
+            average: the scans in each sample. Neighbours can share conversions, so judge noise by
+                `read` instead.
         """
         if data not in (None, "volts", "watts", "gamma"):
             raise InputError(f"a stream's data are 'volts', 'watts' or 'gamma', not {data!r}")
         options = f"data={data or ('watts' if self.identity.has_detector else 'volts')}"
         if average is not None:
-            options += f" average={_whole('average', average, 1024)}"
+            options += f" average={_whole('average', average, MAX_AVERAGE)}"
         if frequency_hz is not None:
             self.sweep([frequency_hz], samples=1)  # unlike `tune`, this asks for the right filter
         return self._acquisition.stream(options)
@@ -167,6 +196,7 @@ class Instrument:
 
     @property
     def identity(self) -> Identity:
+        """Who the board is and what it holds, asked afresh each time."""
         reply = self._link.request("id")
         names = ("serial", "firmware", "micropython", "converter", "source", "law", "calibration")
         return Identity(*(reply[name] for name in names))
@@ -256,6 +286,7 @@ def needs_zero(instrument: Instrument) -> bool:
 
 
 def warn_if_not_zeroed(instrument: Instrument) -> None:
+    """Give a SixportWarning if the board `needs_zero`."""
     if needs_zero(instrument):
         warnings.warn(
             f"the board on {instrument.port} has a manual source and has not been zeroed, so its "
@@ -291,7 +322,14 @@ def laws_for(instrument: Instrument, calibration: Calibration) -> Detector:
 def corrected(
     instrument: Instrument, calibration: Calibration, readings: Readings, *, active: bool = False
 ) -> Measurement:
-    """The measurement that the board's raw readings stand for."""
+    """The measurement that a board's raw readings stand for.
+
+    Args:
+        instrument: lends its diode laws to a calibration that was made from watts.
+        calibration: of that board.
+        readings: in volts. Their flags reach the result.
+        active: the load may have gain.
+    """
     from sixport.reflectometer import measure
 
     check_suits(instrument, calibration)

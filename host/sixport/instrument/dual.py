@@ -69,7 +69,17 @@ class Pair:
         samples: int = DEFAULT_SAMPLES,
         progress: Progress | None = None,
     ) -> SParameters:
-        """The device that is connected, at the calibration's frequencies."""
+        """Sweep the device that is connected, at the calibration's frequencies, and correct it.
+
+        Args:
+            calibration: of this pair, its feed and its fixture.
+            reciprocal: the device has S12 = S21, which lowers the noise.
+            samples: readings at each frequency and phase state.
+            progress: called with the points done and the points in all.
+
+        Returns:
+            S (F, 2, 2), with its covariance and flags.
+        """
         from sixport.network import DualCalibration
 
         if not isinstance(calibration, DualCalibration):
@@ -89,7 +99,17 @@ class Pair:
         samples: int = DEFAULT_SAMPLES,
         progress: Progress | None = None,
     ) -> DualReadings:
-        """Both boards' raw volts in the first `states` phase states. One serves for one-ports."""
+        """Zero both boards, and read them at each frequency in each phase state.
+
+        Args:
+            frequency_hz: (F,).
+            states: how many of the switch's states to use. One serves for one-ports.
+            samples: readings at each frequency and state.
+            progress: called with the points done and the points in all.
+
+        Returns:
+            For each port and state, F·samples rows of raw volts with that board's flags.
+        """
         from sixport.network import DualReadings
 
         if states not in range(1, MOST_STATES + 1):
@@ -136,9 +156,13 @@ def connect_pair(
     ask: Ask | None = None,
     timeout_s: float | None = None,
 ) -> Pair:
-    """Connect to two boards, port 1's first, or with "sim" or "sim:DEVICE" to a simulated pair.
+    """Connect to two boards, and return them as a `Pair` to use in a `with` statement.
 
-    `ask` and `timeout_s` are as for `connect`. Use the result in a `with` statement.
+    Args:
+        first: port 1's board, which has the synthesiser; or, alone, "sim" or "sim:DEVICE" for a
+            simulated pair.
+        second: port 2's board.
+        ask, timeout_s: as for `connect`.
     """
     if second is None:
         if not (isinstance(first, str) and is_simulated_pair(first)):

@@ -29,6 +29,7 @@ _TEXT_KEPT = 512
 
 
 def encode_command(tag: int, command: str) -> bytes:
+    """The bytes that send `command`, with its CRC. The answer carries `tag`, from 0 to 255."""
     if len(command) > MAX_COMMAND or not re.fullmatch(r"[ -~]+", command) or {*"$*"} & {*command}:
         raise InputError(
             f"the board takes up to {MAX_COMMAND} plain characters, without $ or *, "
@@ -41,6 +42,8 @@ def encode_command(tag: int, command: str) -> bytes:
 
 @dataclass(frozen=True)
 class Frame:
+    """One message from the board. `time_us` is its clock; `flags` are a sample's `Flag` bits."""
+
     kind: str
     tag: int
     flags: int
@@ -50,6 +53,7 @@ class Frame:
 
     @property
     def is_sample(self) -> bool:
+        """Whether it holds a reading, and not a reply or a question."""
         layout = SAMPLE_LAYOUTS.get(self.kind)
         return layout is not None and layout.size == len(self.payload)
 
@@ -80,6 +84,7 @@ class FrameDecoder:
         self.text = b""
 
     def feed(self, data: bytes) -> list[Frame]:
+        """Take the next bytes, and return the frames that they complete."""
         buffer, frames = self._pending + data, []
         used = search_from = 0
         # A damaged length must not hold up the frames behind it, so the search goes on past a
@@ -113,6 +118,7 @@ class FrameDecoder:
         return words in self.text + self._pending
 
     def forget(self) -> None:
+        """Drop the text so far, and any unfinished frame."""
         self.text = self._pending = b""
 
     def _note(self, skipped: bytes) -> None:

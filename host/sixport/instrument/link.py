@@ -15,8 +15,8 @@ from sixport.instrument import frames
 from sixport.instrument.frames import Frame, FrameDecoder
 from sixport.instrument.ports import Port, why_not_opened
 
-ATTEMPTS = 8
-_POLL_S = 0.05
+ATTEMPTS = 8  # a link that damages half of its commands still passes 255 in 256
+_POLL_S = 0.05  # how late a time-out or Ctrl-C may be noticed
 _BANNER = b"sixport firmware"
 _REPL_PROMPT = b"\n>>> "
 _RESTART_FROM_REPL = b"\x03\x03\x02\x04"

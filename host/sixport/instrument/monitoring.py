@@ -13,15 +13,17 @@ import numpy as np
 
 from sixport.core.arrays import Boolean, Real
 from sixport.core.flags import Flag
+from sixport.core.grid import nearest
 from sixport.core.readings import Readings
 from sixport.core.units import format_quantity, format_span
 from sixport.errors import SixportWarning
-from sixport.instrument.driver import Instrument, corrected
+from sixport.instrument.driver import MAX_AVERAGE, Instrument, corrected
 
 if TYPE_CHECKING:
     from sixport.reflectometer import Calibration, Measurement
 
-_UNSTEADY = 0.02  # a channel's scatter, over the level of the strongest
+# A channel's scatter, over the level of the strongest: twice what `doctor` calls noisy.
+_UNSTEADY = 0.02
 _EDGE = 3e-6  # the board takes frequencies this near for the same
 
 
@@ -68,7 +70,15 @@ def watch(
     samples: int,
     interval_s: float,
 ) -> Iterator[Snapshot]:
-    """Snapshots without end. With no `calibration`, Γ is the board's own, if it has one."""
+    """Yield a `Snapshot` of one frequency again and again, until the loop is left.
+
+    Args:
+        instrument: the board.
+        calibration: with None, Γ is the board's own, if it has one.
+        frequency_hz: with None, where the board is, or the calibrated frequency nearest to that.
+        samples: readings in each snapshot.
+        interval_s: from the start of one to the start of the next, at the least.
+    """
     detector = (calibration and calibration.detector) or instrument.detector
     frequency_hz = frequency_hz or _default_frequency(instrument, calibration)
     on_board = calibration is None and _board_covers(instrument, frequency_hz)
@@ -91,7 +101,7 @@ def _default_frequency(instrument: Instrument, calibration: Calibration | None) 
     present_hz = float(instrument.status["frequency_hz"])
     if calibration is None:
         return present_hz
-    return float(calibration.frequency_hz[np.abs(calibration.frequency_hz - present_hz).argmin()])
+    return float(calibration.frequency_hz[nearest(calibration.frequency_hz, np.array(present_hz))])
 
 
 def _board_covers(instrument: Instrument, frequency_hz: float) -> bool:
@@ -115,7 +125,7 @@ def _board_result(instrument: Instrument, samples: int) -> Measurement:
     from sixport.reflectometer import Measurement
 
     z0 = instrument.calibration_info["z0_ohm"]
-    with closing(instrument.stream(data="gamma", average=min(samples, 1024))) as stream:
+    with closing(instrument.stream(data="gamma", average=min(samples, MAX_AVERAGE))) as stream:
         sample = next(stream)
     frequency_hz, gamma, flags = ([x] for x in (sample.frequency_hz, sample.gamma, sample.flags))
     unknown = np.full((1, 2, 2), np.nan)

@@ -61,6 +61,7 @@ class Questions:
         self._echoes = 0  # repeats that may have set out before the last go-ahead arrived
 
     def attend(self, frame: Frame) -> None:
+        """Take each frame of the command in turn; a new question is put to `ask`, and answered."""
         if frame.kind == BUSY:
             self._write(b"?")
             self._probes += 1

@@ -60,6 +60,7 @@ def open_serial(name: str) -> serial.Serial:
 
 
 def why_not_opened(name: str, error: Exception) -> str:
+    """The cause and the cure, in one line, of the `error` that opening the port `name` gave."""
     code = getattr(error, "errno", None)
     # pyserial gives Windows' errors as text only. There, a port in use is one with access denied.
     if code in (errno.EBUSY, errno.EAGAIN) or "PermissionError" in str(error):

@@ -33,6 +33,7 @@ _GAINS = {("1990", "pico"): {"gain": 3.0}}  # its detectors give up to 1 V
 
 
 def is_simulated(port: str) -> bool:
+    """Whether a port's name is "sim", with or without a load and options."""
     return port == "sim" or port.startswith(("sim:", "sim,"))
 
 
@@ -43,6 +44,7 @@ def parse_port(port: str) -> tuple[str, dict[str, str]]:
 
 
 def connect_named(port: str, ask: Ask | None, timeout_s: float) -> Instrument:
+    """The instrument that such a name describes. `ask` and `timeout_s` are as for `connect`."""
     load, options = parse_port(port)
     return prepare(load, options, ask, timeout_s)[1]
 

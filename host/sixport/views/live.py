@@ -13,10 +13,10 @@ from matplotlib.widgets import Button
 
 from sixport.core.flags import Flag
 from sixport.core.units import format_quantity
-from sixport.reflectometer.flags import ADVICE
 from sixport.reflectometer.measurement.result import Measurement
 from sixport.views.figure import COLOURS, FLAGGED
 from sixport.views.impedance_table import with_error
+from sixport.views.readout import flag_warnings
 from sixport.views.smith import draw_grid, ellipses, polar_uncertainty
 
 if TYPE_CHECKING:
@@ -131,7 +131,7 @@ class LiveChart:
         self._show_point(result, trusted=not snapshot.flags)
         for name, words in _numbers(result).items():
             self._numbers[name].set(text=words, color=FLAGGED if snapshot.flags else "black")
-        advice = (f"{flag.text.upper()}: {ADVICE[flag]}" for flag in snapshot.flags)
+        advice = flag_warnings(snapshot.flags)
         lines = [line for warning in advice for line in textwrap.wrap(warning, 62)]
         self._warning.set_text("\n".join(lines[:5]))
         faulty = bool(snapshot.flags & (Flag.NO_SIGNAL | Flag.SATURATION))

@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Literal
 import numpy as np
 from numpy.typing import ArrayLike
 
+from sixport.core.flags import explain
 from sixport.core.units import format_quantity
 from sixport.reflectometer.flags import ADVICE
 
@@ -36,18 +37,22 @@ def level_bars(
     return lines
 
 
+def flag_warnings(flags: int) -> list[str]:
+    """A line for each cause in one reading's `flags`: its name in capitals, and the remedy."""
+    return [f"{words.upper()}: {remedy}" for words, remedy in explain(flags, ADVICE)]
+
+
 def screen(snapshot: Snapshot) -> list[str]:
     """The whole readout, for a terminal that is redrawn."""
     values, unit = _levels(snapshot)
     lines = [f"{format_quantity(snapshot.frequency_hz, 'Hz', 10)}    {snapshot.time_s:.1f} s", ""]
     lines += [*level_bars(values, unit, unsteady=snapshot.unsteady), ""]
     if snapshot.result:
-        doubt = "  (flagged)" * bool(snapshot.flags)
-        lines += [f"  {name:<6} {text}{doubt}" for name, text in _figures(snapshot.result).items()]
+        mark = "  (flagged)" * bool(snapshot.flags)
+        lines += [f"  {name:<6} {text}{mark}" for name, text in _figures(snapshot.result).items()]
     else:
         lines.append("  For the impedance, give --cal, or store a calibration on the board.")
-    for flag in snapshot.flags:
-        warning = f"{flag.text.upper()}: {ADVICE[flag]}"
+    for warning in flag_warnings(snapshot.flags):
         lines += textwrap.wrap(warning, 79, initial_indent="  ", subsequent_indent="    ")
     return lines
 

@@ -68,16 +68,19 @@ class SimulatedBoard:
 
     @property
     def time_s(self) -> float:
+        """Seconds on the board's own clock."""
         return self.hardware.clock.now_us / 1e6
 
     @property
     def in_waiting(self) -> int:
+        """How many bytes can be read at once. With none, the board first runs for a moment."""
         console = self._connected()
         if not console.to_host:
             console.run(_GLANCE_US, _GLANCE_BYTES, to_idle=True)
         return len(console.to_host)
 
     def read(self, size: int = 1) -> bytes:
+        """`size` bytes, or as many as come within `timeout` seconds of the board's time."""
         console = self._connected()
         wait_s = _LONGEST_WAIT_S if self.timeout is None else self.timeout
         end_s, data = self.time_s + wait_s, bytearray()
@@ -93,6 +96,7 @@ class SimulatedBoard:
         return bytes(data)
 
     def write(self, data: bytes) -> int:
+        """Sends `data` and lets the board act on it. Returns the number of bytes."""
         sent = bytes(data)
         console = self._connected()
         console.send(self.corrupt_input(sent) if self.corrupt_input else sent)
@@ -100,7 +104,7 @@ class SimulatedBoard:
         return len(data)
 
     def run_for(self, duration_s: float) -> None:
-        """Lets time pass with nobody reading."""
+        """Lets `duration_s` seconds of the board's time pass with nobody reading."""
         self._console.corrupt = self.corrupt
         self._console.run(duration_s * 1e6)
 
@@ -112,12 +116,15 @@ class SimulatedBoard:
         return data
 
     def reset_input_buffer(self) -> None:
+        """Throws away all that waits to be read."""
         self.take_output()
 
     def flush(self) -> None:
+        """Only checks the connection, since a write is never held back."""
         self._connected()
 
     def open(self) -> None:
+        """Opens the port again. SerialException if the board is unplugged."""
         if not self._console.powered:
             raise serial.SerialException("could not open port: the board is unplugged")
         self.is_open = True
@@ -133,9 +140,11 @@ class SimulatedBoard:
         self.close()
 
     def unplug(self) -> None:
+        """Cuts the power. The port fails from now on, and the flash keeps its files."""
         self._console.power_off()
 
     def plug_in(self) -> None:
+        """Powers the board up afresh, with its port open."""
         self.unplug()
         self.flash.steps_to_power_cut = None
         self.is_open = True
@@ -149,6 +158,7 @@ class SimulatedBoard:
         self._console.to_host[:0] = unread
 
     def enter_repl(self) -> None:
+        """Interrupts the firmware, and leaves the board at MicroPython's prompt."""
         for _ in range(2):
             self._console.send(b"\x03")
             self._console.run(1e6, to_idle=True)

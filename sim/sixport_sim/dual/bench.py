@@ -85,14 +85,17 @@ class DualBench:
         self.connect("thru")
 
     def connect(self, device: str | TwoPort) -> None:
-        """Put a two-port between the test ports: a function of frequency, or a name."""
+        """Put `device` between the test ports: a name in TWO_PORTS, or a function of frequency."""
         self.device = as_two_port(device)
         self._waves = lru_cache(maxsize=8)(self._compute_waves)  # the second board asks again
         for port in self.ports:
             port.forget()
 
     def boards(self, **options: Any) -> tuple[SimulatedBoard, SimulatedBoard]:
-        """Two boards running the firmware. The first has the synthesiser and drives the switch."""
+        """Two boards running the firmware. The first has the synthesiser and drives the switch.
+
+        `options` go to each `SimulatedBoard`.
+        """
         leads = _Lead(self, 0), _Lead(self, 1)
         first = SimulatedBoard(leads[0], seed=2 * self._seed, **options)
         options["source"] = "manual"
@@ -102,7 +105,12 @@ class DualBench:
         return first, second
 
     def tap_volts(self, side: int, tones_hz: Real) -> Complex:
-        """(..., 4), the RF volts at one board's detectors for a source of 1 W."""
+        """(..., 4), the peak RF volts at one board's detectors for a source of 1 W.
+
+        Args:
+            side: 0 for port 1's board, or 1 for port 2's.
+            tones_hz: (...), the frequencies.
+        """
         distinct, where = np.unique(tones_hz, return_inverse=True)
         key = tuple(distinct.tolist())
         waves = self._waves(key, self.phase)[:, _JUNCTION_PORTS[side]]

@@ -40,7 +40,15 @@ def chain(*parts: TwoPort) -> TwoPort:
 
 
 def line(length_m: float, *, eps_eff: float = 1.0, loss_db_per_m: float = 0.0) -> TwoPort:
-    """A 50 Ω line. Its loss is given at 1 GHz, and grows as the root of frequency."""
+    """A 50 Ω line.
+
+    Args:
+        length_m, eps_eff: its length and its effective permittivity.
+        loss_db_per_m: at 1 GHz; it grows as the root of frequency.
+
+    Returns:
+        A function from frequencies (...) in hertz to S (..., 2, 2) in 50 Ω.
+    """
 
     def s(hz: Real) -> Complex:
         delay = np.exp(-2j * np.pi * hz * np.sqrt(eps_eff) * length_m / LIGHT_M_PER_S)
@@ -76,13 +84,21 @@ def shunt(admittance: Callable[[Complex], Complex]) -> TwoPort:
 
 
 def loads(first: Load, second: Load) -> TwoPort:
-    """A one-port on each side, with nothing between them."""
+    """The two-port that has the one-port `first` at port 1, `second` at port 2, and no path."""
     one, two = as_reflection(first), as_reflection(second)
     return lambda hz: _matrix(one(hz), 0, 0, two(hz))
 
 
 def band_pass(centre_hz: float = 2e9, width_hz: float = 0.4e9, q: float = 80.0) -> TwoPort:
-    """A third-order Chebyshev filter of 0.5 dB ripple, from resonators of this unloaded Q."""
+    """A third-order Chebyshev filter of 0.5 dB ripple.
+
+    Args:
+        centre_hz, width_hz: of its pass band.
+        q: its resonators' unloaded Q.
+
+    Returns:
+        A function from frequencies (...) in hertz to S (..., 2, 2) in 50 Ω.
+    """
     omega = 2 * np.pi * centre_hz
 
     def resonator(g: float, scale: float) -> Callable[[Complex], Complex]:
@@ -93,7 +109,10 @@ def band_pass(centre_hz: float = 2e9, width_hz: float = 0.4e9, q: float = 80.0) 
 
 
 def transistor(hz: Real) -> Complex:
-    """A small FET in common source, by its hybrid-π circuit: about 11 dB of gain at 2 GHz."""
+    """A small FET in common source, by its hybrid-π circuit: about 11 dB of gain at 2 GHz.
+
+    Gives S (..., 2, 2) in 50 Ω at the frequencies `hz` (...).
+    """
     jw = _jw(hz)
     gate_f, gate_ohm, feedback_f, drain_f, drain_ohm = 1.0e-12, 6.0, 0.06e-12, 0.25e-12, 220.0
     charging = 1 / (1 + jw * gate_f * gate_ohm)
@@ -124,11 +143,11 @@ class Fixture:
     launch_f: tuple[float, float] = (0.1e-12, 0.4e-12)
 
     def line(self, length_m: float) -> TwoPort:
-        """A length of the fixture's own line."""
+        """The two-port that is `length_m` of the fixture's own line."""
         return line(length_m, eps_eff=self.eps_eff, loss_db_per_m=self.loss_db_per_m)
 
     def reflect(self, load: Load, length_m: float = 0.0) -> TwoPort:
-        """The same load on both sides, at the end of so much of the line."""
+        """The two-port that has `load` on both sides, each at the end of `length_m` of the line."""
         return chain(self.line(length_m), loads(load, load), self.line(length_m))
 
     def holding(self, device: TwoPort) -> TwoPort:

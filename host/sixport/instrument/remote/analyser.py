@@ -10,7 +10,8 @@ from numpy.typing import ArrayLike
 
 from sixport.core.arrays import Boolean, Complex, Integer, Real
 from sixport.core.flags import Flag, describe_spans, summarise
-from sixport.core.units import format_quantity
+from sixport.core.grid import nearest
+from sixport.core.units import format_span
 from sixport.errors import InputError, InstrumentError, SixportError
 from sixport.instrument.driver import Instrument, check_suits
 from sixport.reflectometer import Calibration, Measurement
@@ -19,8 +20,10 @@ from sixport.reflectometer.flags import ADVICE
 MAX_POINTS = 10_001
 MAX_SAMPLES = 1024
 MAX_FREQUENCY_HZ = 1e12
-TUNING_TOLERANCE = 5e-6  # relative
-NOT_CALIBRATED = 1 << 15  # a flag beside the reflectometer's own: the point was not measured
+TUNING_TOLERANCE = 5e-6  # relative: more than the synthesiser misses a frequency by
+# The number that clients get for a point that was not measured. `Flag.DOUBTFUL_INPUT` is the same
+# number, so only `Trace.outside` tells the two apart.
+NOT_CALIBRATED = 1 << 15
 
 
 class Client(Protocol):
@@ -35,7 +38,7 @@ class Client(Protocol):
 
 @dataclass(frozen=True)
 class Plan:
-    """The settings of a sweep."""
+    """The settings of a sweep: its ends in hertz, its points, and the samples at each."""
 
     start_hz: float
     stop_hz: float
@@ -52,6 +55,7 @@ class Plan:
 
     @property
     def frequency_hz(self) -> Real:
+        """(points,), evenly spaced, in whole hertz."""
         return np.round(np.linspace(self.start_hz, self.stop_hz, self.points))
 
     def with_start(self, start_hz: float) -> "Plan":
@@ -59,17 +63,21 @@ class Plan:
         return replace(self, start_hz=start_hz, stop_hz=max(start_hz, self.stop_hz))
 
     def with_stop(self, stop_hz: float) -> "Plan":
+        """The same plan with another upper end, which may take the lower one along."""
         return replace(self, start_hz=min(stop_hz, self.start_hz), stop_hz=stop_hz)
 
     def about(self, centre_hz: float, span_hz: float) -> "Plan":
+        """The same points and samples, over `span_hz` about `centre_hz`."""
         return replace(self, start_hz=centre_hz - span_hz / 2, stop_hz=centre_hz + span_hz / 2)
 
     @property
     def centre_hz(self) -> float:
+        """Midway between the ends."""
         return (self.start_hz + self.stop_hz) / 2
 
     @property
     def span_hz(self) -> float:
+        """From one end to the other."""
         return self.stop_hz - self.start_hz
 
 
@@ -81,16 +89,17 @@ class Trace:
     gamma: Complex
     uncertainty: Real
     flags: Integer
+    outside: Boolean  # of the calibration, and so not measured
 
     @property
     def flagged(self) -> Boolean:
+        """True where any flag is raised."""
         return np.not_equal(self.flags, 0)
 
     @property
     def flag_words(self) -> list[str]:
-        words = Flag.words(self.flags & ~NOT_CALIBRATED)
-        outside = (self.flags & NOT_CALIBRATED).tolist()
-        return ["not calibrated" if out else text for out, text in zip(outside, words, strict=True)]
+        """Each point's flags in words; empty where it can be trusted."""
+        return np.where(self.outside, "not calibrated", Flag.words(self.flags)).ravel().tolist()
 
     def served_gamma(self, keep_flagged: bool) -> Complex:
         """Γ, with not-a-number at each flagged point unless those are to be kept."""
@@ -130,7 +139,8 @@ class Analyser:
 
     @property
     def band_text(self) -> str:
-        return " to ".join(format_quantity(end, "Hz") for end in self.band_hz)
+        """The calibrated band in words."""
+        return format_span(*self.band_hz)
 
     def covers(self, frequency_hz: ArrayLike) -> Boolean:
         """The calibration's ends are where the synthesiser landed, a little off round figures."""
@@ -155,7 +165,7 @@ class Analyser:
         try:
             check()
             trace = self._take(plan, check)
-            self._report_changes(self._doubts(trace))
+            self._report_changes(self._warnings(trace))
         except SixportError as error:
             self._report_changes([str(error)])
             raise
@@ -179,12 +189,11 @@ class Analyser:
             reachable_hz = np.unique(np.clip(wanted_hz[inside], *self.band_hz))
             result = self._measure(reachable_hz, plan.samples, check)
             # The synthesiser lands a little off, and may give two close points one frequency.
-            borders_hz = (result.frequency_hz[1:] + result.frequency_hz[:-1]) / 2
-            nearest = np.searchsorted(borders_hz, wanted_hz[inside])
-            gamma[inside] = result.gamma[nearest]
-            uncertainty[inside] = result.uncertainty[nearest]
-            flags[inside] = result.flags[nearest]
-        return Trace(plan, gamma, uncertainty, flags)
+            points = nearest(result.frequency_hz, wanted_hz[inside])
+            gamma[inside] = result.gamma[points]
+            uncertainty[inside] = result.uncertainty[points]
+            flags[inside] = result.flags[points]
+        return Trace(plan, gamma, uncertainty, flags, ~inside)
 
     def _measure(self, frequency_hz: Real, samples: int, check: Callable[[], None]) -> Measurement:
         try:
@@ -198,12 +207,11 @@ class Analyser:
             self._failed = True
             raise
 
-    def _doubts(self, trace: Trace) -> list[str]:
+    def _warnings(self, trace: Trace) -> list[str]:
         frequency_hz = trace.plan.frequency_hz
-        lines = summarise(frequency_hz, trace.flags, ADVICE)
-        outside = trace.flags == NOT_CALIBRATED
-        if outside.any():
-            spans = describe_spans(frequency_hz, outside)
+        lines = summarise(frequency_hz, trace.flags * ~trace.outside, ADVICE)
+        if trace.outside.any():
+            spans = describe_spans(frequency_hz, trace.outside)
             lines.append(f"a client asked for {spans}; the calibration covers {self.band_text}")
         return lines
 
