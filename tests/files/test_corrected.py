@@ -24,7 +24,7 @@ def test_values_flags_and_impedance_come_back(tmp_path, name):
     back = load_sparameters(tmp_path / name)
     assert np.array_equal(back.s, RESULT.s) and back.z0 == 75
     assert back.flags.tolist() == FLAGS
-    assert (back.covariance is None) == (name != "out.csv")
+    assert back.covariance == pytest.approx(RESULT.covariance)
 
 
 def test_uncertainties_survive_a_spreadsheet_that_sorts_the_rows(tmp_path):

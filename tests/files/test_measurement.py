@@ -24,11 +24,11 @@ def test_the_first_columns_are_those_that_scripts_rely_on(tmp_path):
 
 
 @pytest.mark.filterwarnings("ignore:.*no value")
-def test_touchstone_keeps_the_flags_and_claims_no_uncertainty(tmp_path):
+def test_touchstone_keeps_the_flags_even_of_a_point_with_no_value(tmp_path):
     save_measurement(tmp_path / "a.s1p", measurement())
     back = load_measurement(tmp_path / "a.s1p")
-    assert back.flags.tolist() == [0, 0, Flag.BLIND_FREQUENCY, 0]
-    assert np.isnan(back.uncertainty).all()
+    assert back.flags.tolist() == [0, 0, Flag.BLIND_FREQUENCY, Flag.NO_SIGNAL, 0]
+    assert back.uncertainty[:3] == pytest.approx(measurement().uncertainty[:3])
 
 
 def test_a_flag_from_another_kind_of_calibration_is_still_a_flag(tmp_path):

@@ -74,13 +74,15 @@ def moved_to(result: SParameters, frequency_hz: Real, name: str) -> SParameters:
     )
 
 
-def from_network(network: "skrf.Network", covariance: ArrayLike | None) -> SParameters:
-    """`SParameters.from_network`: every port is referred to port 1's first resistance."""
+def from_network(
+    network: "skrf.Network", covariance: ArrayLike | None, z0: float | None = None
+) -> SParameters:
+    """`SParameters.from_network`: every port is referred to `z0`, or port 1's first resistance."""
     result = _plain(network)
     if covariance is not None:
         result = SParameters(network.f, network.s, covariance=covariance, flags=result.flags)
     ohms = np.asarray(network.z0, dtype=complex)
-    z0 = float(ohms[0, 0].real)
+    z0 = float(ohms[0, 0].real if z0 is None else z0)
     if np.any(ohms != z0):
         from skrf.network import renormalize_s
 

@@ -6,9 +6,18 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
-from sixport.errors import FileError
+from sixport.errors import FileError, InputError
 
 PathLike = str | os.PathLike[str]
+
+
+def check_kind(path: PathLike, thing: object, kind: type | tuple[type, ...], wanted: str) -> None:
+    """Refuse to write `thing` unless it is of this `kind`, which `wanted` describes."""
+    if not isinstance(thing, kind):
+        raise InputError(
+            f"cannot write {path}: {wanted} is needed here, not {type(thing).__name__}; "
+            "`sixport.save` chooses the right writer"
+        )
 
 
 @contextmanager

@@ -1,78 +1,103 @@
 """Corrected S-parameters and their budgets, as Touchstone and CSV."""
 
-from collections.abc import Iterable, Sequence
-from dataclasses import replace
+from collections.abc import Iterable
 from pathlib import Path
+from typing import TYPE_CHECKING
 
-import numpy as np
-from numpy.typing import ArrayLike
-
-from sixport.core.arrays import Integer, Real
-from sixport.core.flags import NetworkFlag
-from sixport.core.grid import nearest
-from sixport.core.intake import as_sparameters
+from sixport.core.arrays import Integer
+from sixport.core.intake import Sweep
 from sixport.core.sparameters import SParameters
-from sixport.files.atomic import PathLike
-from sixport.files.formats.contents import NetworkData, flag_comments
-from sixport.files.formats.networks import read_sparameters
+from sixport.core.swept import Columns
+from sixport.files.atomic import PathLike, check_kind
+from sixport.files.formats.analyser_csv import save_analyser_csv
+from sixport.files.formats.contents import NetworkData
+from sixport.files.formats.error_columns import error_columns
+from sixport.files.formats.networks import chosen_ports, read_sparameters
 from sixport.files.formats.touchstone import write_touchstone
-from sixport.files.text.decoding import read_text
-from sixport.files.text.delimited import find_table, has_table
-from sixport.files.text.headings import Heading
+from sixport.files.text.decoding import fault, warn_of
 from sixport.files.text.table import write_csv
-from sixport.network.budget import Budget
 
-_FIRST = ("us11", "ugamma")  # the first uncertainty's heading; `measure` writes u_gamma
+if TYPE_CHECKING:
+    from sixport.network.budget import Budget
 
-
-def save_sparameters(path: PathLike, result: SParameters, comments: Iterable[str] = ()) -> None:
-    """Write a .csv with uncertainties and flags, or Touchstone with flagged points in comments."""
-    if Path(path).suffix.lower() == ".csv":
-        write_csv(path, result._columns())
-        return
-    flagged = flag_comments(result.frequency_hz, result.flag_words)
-    write_touchstone(path, result.to_network(), [*comments, *flagged])
+_MOST_SHORT_NAMES = 9  # ports: beyond it, s111 could be S1,11 or S11,1
 
 
-def load_sparameters(path: PathLike) -> SParameters:
-    """Any file of S-parameters, with the flags and the uncertainties that sixport wrote in it.
+def save_sparameters(path: PathLike, result: Sweep, comments: Iterable[str] = ()) -> None:
+    """Write S-parameters with their flags, covariance and shared errors.
 
-    A .csv holds each value's uncertainty alone, so their errors are taken as independent.
+    Args:
+        path: ends in .csv, or for Touchstone in .s1p, .s2p and so on, or .ts.
+        result: `SParameters`, a `Measurement` or a scikit-rf network.
+        comments: lines for the top of a Touchstone file.
     """
-    data = read_sparameters(path)
-    plain = as_sparameters(data.to_network(path), str(path))
-    return replace(plain, flags=flags_in(data), covariance=_covariance_in(path, plain))
+    if Path(path).suffix.lower() != ".csv":
+        write_touchstone(path, result, comments)
+        return
+    data = NetworkData.of(path, result)
+    if not isinstance(result, SParameters) or data.ports > _MOST_SHORT_NAMES:
+        save_analyser_csv(path, data)
+    elif hasattr(result, "gamma"):
+        from sixport.files.measurement import save_measurement
+
+        save_measurement(path, result)
+    else:
+        write_csv(path, result._columns() | error_columns(path, data))
+
+
+def load_sparameters(
+    path: PathLike,
+    ports: int | None = None,
+    *,
+    raw: bool = False,
+    partial: bool = False,
+    port: int | None = None,
+) -> SParameters:
+    """Read a Touchstone, CITI or CSV file, with the flags and errors that sixport wrote in it.
+
+    Args:
+        path: the file. If its ports differ in impedance, all are renormalised to that of port 1.
+        ports: how many ports it must have.
+        raw: the values are wave ratios, as uncorrected readings and a waveguide's S-parameters
+            are, so they are never renormalised.
+        partial: take an export of only some elements. The others are exactly zero.
+        port: take only the reflection at this port, counted from 1. A one-port is taken whole.
+
+    Returns:
+        `SParameters`, whose covariance is None if the file has none. A point that had no value
+        when it was saved is NaN, and flagged.
+    """
+    data = read_sparameters(path, ports, partial=partial or port is not None)
+    if port is not None and data.ports > 1:
+        data = chosen_ports(path, data, [port])
+        if data.absent:
+            raise fault(path, None, f"it lacks S{port}{port}")
+    if not raw and not data.has_one_resistance:
+        z0, cause = float(data.z0[0, 0].real), "its reference impedance is not one resistance"
+        if data.absent or not z0:
+            raise fault(path, None, f"{cause}, and it cannot be renormalised")
+        warn_of(path, f"{cause}; it is renormalised to {z0:g} ohm")
+        data = data.renormalised(z0)
+    return data.to_sparameters()
 
 
 def flags_in(data: NetworkData) -> Integer:
     """(F,), the flags that a file names."""
-    return np.array([NetworkFlag.from_words(words) for words in data.flag_words], dtype=np.int64)
+    return data.to_sparameters().flags
 
 
-def _covariance_in(path: PathLike, result: SParameters) -> Real | None:
-    if Path(path).suffix.lower() != ".csv":
-        return None
-    text = read_text(path)
-    if not has_table(text, _has_uncertainty):
-        return None
-    table = find_table(path, text, _has_uncertainty, "uncertainties")
-    places = np.ndindex(result.ports, result.ports)
-    columns = [table.column(f"us{i + 1}{j + 1}", *_FIRST * (i == j == 0)) for i, j in places]
-    frequency_hz, rows = np.unique(table.frequencies(), return_index=True)
-    rows = rows[nearest(frequency_hz, result.frequency_hz)]
-    sizes = np.column_stack([table.numbers(column, gaps=True)[rows] for column in columns])
-    covariance: Real = np.repeat(sizes**2 / 2, 2, axis=1)[:, :, None] * np.eye(2 * len(columns))
-    return covariance
+def save_budget(path: PathLike, budget: "Budget") -> None:
+    """Write a CSV of each S-parameter's uncertainty: in all (`u_s21`), and from each cause.
 
+    Args:
+        path: the CSV, with a row for each frequency.
+        budget: the `Budget` of a corrected result.
+    """
+    from sixport.network.budget import Budget
 
-def _has_uncertainty(headings: Sequence[Heading]) -> bool:
-    return any(heading.name in _FIRST for heading in headings)
-
-
-def save_budget(path: PathLike, budget: Budget) -> None:
-    """Write a CSV of each S-parameter's uncertainty: in all (`u_s21`), and from each cause."""
+    check_kind(path, budget, Budget, "a Budget")
     result, by_cause = budget.result, budget.uncertainties
-    columns: dict[str, ArrayLike | Sequence[str]] = {"frequency_hz": result.frequency_hz}
+    columns: Columns = {"frequency_hz": result.frequency_hz}
     for name, (i, j) in result.names.items():
         columns[f"u_{name.lower()}"] = result.uncertainty[:, i, j]
         for cause, uncertainty in by_cause.items():

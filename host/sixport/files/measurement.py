@@ -1,18 +1,20 @@
-"""Measured reflections: CSV, which keeps everything, and Touchstone, which other programs read."""
+"""Measured reflections: CSV, with all that follows from Γ, and Touchstone."""
 
 from collections.abc import Sequence
 from pathlib import Path
 
 import numpy as np
-from numpy.typing import ArrayLike
 
-from sixport.core.arrays import Real
+from sixport.core.arrays import Complex, Real
 from sixport.core.flags import Flag
+from sixport.core.intake import Sweep
+from sixport.core.swept import Columns
 from sixport.errors import FileError
 from sixport.files.atomic import PathLike
-from sixport.files.formats.contents import NetworkData, flag_comments
+from sixport.files.corrected import save_sparameters
+from sixport.files.formats.contents import NetworkData
+from sixport.files.formats.error_columns import error_columns, optional, with_errors
 from sixport.files.formats.networks import read_sparameters
-from sixport.files.formats.touchstone import save_touchstone
 from sixport.files.readings import read_flags
 from sixport.files.text.columns import Table
 from sixport.files.text.decoding import fault, read_text
@@ -22,18 +24,27 @@ from sixport.files.text.table import write_csv
 from sixport.reflectometer.measurement.result import Measurement
 
 
-def save_measurement(path: PathLike, measurement: Measurement) -> None:
-    """Write a .csv, or a .s1p, which has no uncertainty and names flagged points in comments."""
+def save_measurement(path: PathLike, measurement: Sweep) -> None:
+    """Write a measurement with its flags, covariance and shared errors.
+
+    Args:
+        path: ends in .csv, which also holds the impedance and the circles, or in .s1p or .ts.
+        measurement: a `Measurement`, or any `SParameters` or scikit-rf network. One with more
+            ports than one is written as by `save_sparameters`.
+    """
     suffix = Path(path).suffix.lower()
-    if suffix == ".csv":
-        write_csv(path, _columns(measurement))
+    if NetworkData.of(path, measurement).ports > 1:
+        save_sparameters(path, measurement)
+    elif suffix == ".csv":
+        write_csv(path, _columns(path, Measurement.of(measurement)))
     elif suffix in (".s1p", ".ts"):
-        save_touchstone(path, _as_one_port(measurement))
+        ours = isinstance(measurement, Measurement)
+        save_sparameters(path, measurement, ["Measured with sixport"] * ours)
     else:
         raise FileError(f"cannot write {path}: a measurement's name ends in .csv or .s1p")
 
 
-def _columns(measurement: Measurement) -> dict[str, ArrayLike | Sequence[str]]:
+def _columns(path: PathLike, measurement: Measurement) -> Columns:
     columns = measurement._columns() | {
         "var_re": measurement.covariance[:, 0, 0],
         "var_im": measurement.covariance[:, 1, 1],
@@ -46,55 +57,52 @@ def _columns(measurement: Measurement) -> dict[str, ArrayLike | Sequence[str]]:
             columns[f"circle{k + 1}_re"] = centres[:, k].real
             columns[f"circle{k + 1}_im"] = centres[:, k].imag
             columns[f"circle{k + 1}_radius"] = radii[:, k]
+    if measurement.shared is not None:  # otherwise the columns above say everything
+        columns |= error_columns(path, NetworkData.of(path, measurement))
     return columns
 
 
-def _as_one_port(measurement: Measurement) -> NetworkData:
-    frequency_hz = measurement.frequency_hz
-    z0 = np.full((len(frequency_hz), 1), measurement.z0, dtype=complex)
-    comments = ("Measured with sixport", *flag_comments(frequency_hz, measurement.flag_words))
-    return NetworkData(frequency_hz, measurement.gamma[:, None, None], z0, comments)
-
-
-def _is_header(headings: Sequence[Heading]) -> bool:
+def is_measurement_header(headings: Sequence[Heading]) -> bool:
+    """Whether these are the headings of a measurement's CSV."""
     return {"gammare", "gammaim"} <= {heading.name for heading in headings}
 
 
 def load_measurement(path: PathLike) -> Measurement:
-    """Read a measurement's CSV, or any one-port file, whose covariance is then nan."""
+    """Read a measurement's CSV, or any one-port file.
+
+    Args:
+        path: a CSV, Touchstone or CITI file.
+
+    Returns:
+        A `Measurement` by rising frequency. Its covariance is NaN if the file has none.
+    """
     text = read_text(path)
-    if not has_table(text, _is_header):
+    if not has_table(text, is_measurement_header):
         return _as_measurement(path, read_sparameters(path, 1))
-    table = find_table(path, text, _is_header, "gamma_re and gamma_im")
-    frequency_hz = table.frequencies()
-    order = np.argsort(frequency_hz, kind="stable")
-
-    def column(name: str) -> Real:
-        return _optional(table, name)[order]
-
-    flags = read_flags(table)[order]
-    gamma = np.column_stack([column("gammare"), column("gammaim")]).view(complex)[:, 0]
+    table = find_table(path, text, is_measurement_header, "gamma_re and gamma_im")
+    frequency_hz, flags, gamma = table.frequencies(), read_flags(table), _complex(table, "gamma")
     if (unexplained := ~np.isfinite(gamma) & (flags == 0)).any():
-        raise table.fault(order[unexplained][0], "Γ has no value and no flag; delete the row")
-    if table.find(["varre"]) is None:
-        variance = column("ugamma").clip(-1e150, 1e150) ** 2 / 2
-        entries = [variance, np.zeros_like(variance), np.zeros_like(variance), variance]
-    else:
-        entries = [column("varre"), column("covreim"), column("covreim"), column("varim")]
-    if (negative := (entries[0] < 0) | (entries[3] < 0)).any():
-        raise table.fault(order[negative][0], "a variance is negative")
+        raise table.fault(int(unexplained.argmax()), "Γ has no value and no flag; delete the row")
+    z0 = _z0(table)
+    data = NetworkData(frequency_hz, gamma[:, None, None], np.full((len(gamma), 1), z0, complex))
+    data = with_errors(table, data, ["ugamma"])
     circles = None
     if table.find(["circle1re"]) is not None:
-        parts = np.array([[column(f"circle{k}{part}") for k in "123"] for part in ("re", "im")])
-        radii = np.column_stack([column(f"circle{k}radius") for k in "123"])
-        circles = np.ascontiguousarray(parts.T).view(complex)[..., 0], radii
-    covariance = np.stack(entries, axis=-1).reshape(-1, 2, 2)
-    return Measurement(frequency_hz[order], gamma, covariance, flags, _z0(table), circles)
+        centres = np.column_stack([_complex(table, f"circle{k}") for k in "123"])
+        circles = centres, np.column_stack([optional(table, f"circle{k}radius") for k in "123"])
+    rows = Measurement(
+        frequency_hz, gamma, _covariance(data), flags, z0, circles, shared=data.shared
+    )
+    return rows._take(np.argsort(frequency_hz, kind="stable"))
 
 
-def _optional(table: Table, name: str) -> Real:
-    index = table.find([name])
-    return np.full(len(table.rows), np.nan) if index is None else table.numbers(index, gaps=True)
+def _complex(table: Table, name: str) -> Complex:
+    parts = np.column_stack([optional(table, f"{name}re"), optional(table, f"{name}im")])
+    return parts.view(complex)[:, 0]
+
+
+def _covariance(data: NetworkData) -> Real:
+    return np.full((len(data.s), 2, 2), np.nan) if data.covariance is None else data.covariance
 
 
 def _z0(table: Table) -> float:
@@ -106,11 +114,12 @@ def _z0(table: Table) -> float:
 
 
 def _as_measurement(path: PathLike, data: NetworkData) -> Measurement:
-    """A one-port from `path` as a measurement, with the flags that its comments name."""
-    z0 = data.z0[0, 0].real
-    if np.any(data.z0 != z0):
+    """A one-port from `path` as a measurement, with its flags just as they were written."""
+    if not data.has_one_resistance:
         cure = "refer it to one with `sixport convert --z0 50`"
         raise fault(path, None, f"its reference impedance is not one resistance; {cure}")
     flags = np.array([Flag.from_words(words) for words in data.flag_words], dtype=np.int64)
-    covariance = np.full((len(flags), 2, 2), np.nan)
-    return Measurement(data.frequency_hz, data.s[:, 0, 0], covariance, flags, float(z0))
+    covariance, z0 = _covariance(data), float(data.z0[0, 0].real)
+    return Measurement(
+        data.frequency_hz, data.s[:, 0, 0], covariance, flags, z0, shared=data.shared
+    )

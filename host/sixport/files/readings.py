@@ -7,9 +7,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from sixport.core.arrays import Integer, Real
-from sixport.core.flags import Flag
+from sixport.core.flags import Flag, NetworkFlag
 from sixport.core.readings import Readings
-from sixport.files.atomic import PathLike
+from sixport.files.atomic import PathLike, check_kind
 from sixport.files.text.columns import Table
 from sixport.files.text.decoding import quote, read_text
 from sixport.files.text.delimited import find_table
@@ -51,7 +51,13 @@ def load_readings(path: PathLike) -> Readings:
 
 
 def save_readings(path: PathLike, readings: Readings) -> None:
-    """Write readings, one sample a row, with a `flags` column if the board raised any."""
+    """Write readings, one sample a row, with a `flags` column if the board raised any.
+
+    Args:
+        path: the CSV.
+        readings: in volts or watts.
+    """
+    check_kind(path, readings, Readings, "Readings")
     letter = "v" if readings.unit == "V" else "p"
     columns: dict[str, ArrayLike | Sequence[str]] = {"frequency_hz": readings.frequency_hz}
     columns |= {f"{letter}{i + 1}": readings.values[:, i] for i in range(4)}
@@ -95,9 +101,10 @@ def read_flags(table: Table) -> Integer:
 
 def parse_flags(text: str) -> int | None:
     """The bits that words such as "no signal; unsteady" stand for, or None."""
-    known = {flag.text: int(flag) for flag in Flag} | dict.fromkeys(("", "0", "-", "ok"), 0)
+    known = {flag.text for kind in (Flag, NetworkFlag) for flag in kind}
     parts = {" ".join(part.split()) for part in re.split(r"[;,|+]", text.lower().replace("_", " "))}
-    return sum(known[part] for part in parts) if parts <= known.keys() else None
+    parts -= {"", "0", "-", "ok"}
+    return int(Flag.from_words(";".join(parts))) if parts <= known else None
 
 
 def _volts(table: Table) -> Real:

@@ -5,9 +5,9 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
-from numpy.typing import ArrayLike
 
-from sixport.core.arrays import Complex
+from sixport.core.arrays import Complex, Integer
+from sixport.core.swept import Columns
 from sixport.errors import FileError
 from sixport.files.atomic import PathLike
 from sixport.files.formats.contents import (
@@ -15,13 +15,13 @@ from sixport.files.formats.contents import (
     NetworkData,
     complex_from,
     element_name,
-    flag_comments,
     full_matrix,
     in_order,
     pairs_from,
 )
+from sixport.files.formats.error_columns import error_columns, with_errors
 from sixport.files.text.columns import Table
-from sixport.files.text.decoding import doubt, fault, quote
+from sixport.files.text.decoding import fault, quote, warn_of
 from sixport.files.text.delimited import find_table, has_table
 from sixport.files.text.headings import FREQUENCY_NAMES, Heading, parse_heading
 from sixport.files.text.table import write_csv
@@ -51,7 +51,8 @@ _STATED_Z0 = re.compile(
 )
 _COLUMNS = {"ri": ("re", "im"), "ma": ("mag", "deg"), "db": ("db", "deg")}
 
-_MOST_REFLECTION = 2.0
+_MOST_REFLECTION = 2.0  # median |Γ|: few amplifiers reach it, and most ohms or decibels do
+_FULL_TURN_RAD = 6.3  # 2π, rounded up: angles that stay below it may be radians
 
 _Place = tuple[int, int]
 
@@ -119,24 +120,27 @@ def _named(table: Table, form: str | None) -> Table:
 
 
 def _network(table: Table, text: str) -> NetworkData:
-    columns = _columns(table)
-    comments: tuple[str, ...] = ()
-    if (flags := table.find(["flags"])) is not None and any(table.texts(flags)):
-        comments = flag_comments(table.frequencies(), table.texts(flags))
-        table = _without_gaps(
-            table, flags, [i for parts in columns.values() for i in parts.values()]
-        )
-    s, absent = full_matrix(
-        table.path, {at: _element(table, parts) for at, parts in columns.items()}
+    columns, flags = _columns(table), table.find(["flags"])
+    words = () if flags is None else tuple(table.texts(flags))
+    kept = _valued_rows(table, words, [i for parts in columns.values() for i in parts.values()])
+    valued = replace(
+        table, rows=[table.rows[i] for i in kept], lines=[table.lines[i] for i in kept]
     )
-    if np.median(np.abs(np.diagonal(s, axis1=1, axis2=2)), axis=0).max() > _MOST_REFLECTION:
-        doubt(
+    values, absent = full_matrix(
+        table.path, {at: _element(valued, parts) for at, parts in columns.items()}
+    )
+    if np.median(np.abs(np.diagonal(values, axis1=1, axis2=2)), axis=0).max() > _MOST_REFLECTION:
+        warn_of(
             table.path,
             "its reflections are far above 1; check that they are not ohms, or a return loss",
         )
-    z0 = _reference(table, text, sorted({port for place in columns for port in place}))
-    data = NetworkData(table.frequencies(), s, z0, comments, absent=absent)
-    return in_order(table.path, data, table.lines)
+    s = np.full((len(table.rows), *values.shape[1:]), np.nan, dtype=complex)
+    s[kept] = values
+    ports = sorted({port for place in columns for port in place})
+    names = [f"us{i}{j}" if i else "ugamma" for i in ports for j in ports]
+    z0 = _reference(table, text, ports)
+    data = NetworkData(table.frequencies(), s, z0, absent=absent, words=words)
+    return in_order(table.path, with_errors(table, data, names), table.lines)
 
 
 def _columns(table: Table) -> dict[_Place, dict[str, int]]:
@@ -167,18 +171,15 @@ def _reference(table: Table, text: str, ports: list[int]) -> Complex:
     return z0
 
 
-def _without_gaps(table: Table, flags: int, columns: list[int]) -> Table:
-    """A measurement's rows that have a value."""
-    flagged = np.array([bool(words) for words in table.texts(flags)])
+def _valued_rows(table: Table, words: Sequence[str], columns: list[int]) -> Integer:
+    """The rows that must have a value: all but those that lack one and say why."""
+    if not any(words):
+        return np.arange(len(table.rows))
     valued = np.isfinite([table.numbers(column, gaps=True) for column in columns]).all(axis=0)
-    kept = np.flatnonzero(valued | ~flagged)
+    kept = np.flatnonzero(valued | [not text for text in words])
     if not kept.size:
         raise table.fault(None, "no point has a value")
-    if kept.size < flagged.size:
-        doubt(
-            table.path, f"{flagged.size - kept.size} of its points have no value, and are left out"
-        )
-    return replace(table, rows=[table.rows[i] for i in kept], lines=[table.lines[i] for i in kept])
+    return kept
 
 
 def _element(table: Table, parts: dict[str, int]) -> Complex:
@@ -198,9 +199,9 @@ def _element(table: Table, parts: dict[str, int]) -> Complex:
     if (
         angle == "deg"
         and not re.search("deg|°", angle_text.lower())
-        and 0 < np.abs(phase).max() < 6.3
+        and 0 < np.abs(phase).max() < _FULL_TURN_RAD
     ):
-        doubt(table.path, f"{quote(angle_text)} is read as degrees; if not, add (rad) to it")
+        warn_of(table.path, f"{quote(angle_text)} is read as degrees; if not, add (rad) to it")
     degrees = np.degrees(phase) if angle == "rad" else phase
     return complex_from(magnitude, degrees, "db" if size == "db" else "ma")
 
@@ -212,7 +213,7 @@ def save_analyser_csv(path: PathLike, data: NetworkData, form: str = "ri") -> No
             f"cannot write {path}: CSV cannot say how S is defined at ports of complex impedance; "
             "add --z0 50, or write Touchstone"
         )
-    columns: dict[str, ArrayLike | Sequence[str]] = {"frequency_hz": data.frequency_hz}
+    columns: Columns = {"frequency_hz": data.frequency_hz}
     for i, j in np.ndindex(data.ports, data.ports):
         if (element := element_name(i, j)) not in data.absent:
             parts = zip(_COLUMNS[form], pairs_from(data.s[:, i, j], form).T, strict=True)
@@ -220,6 +221,13 @@ def save_analyser_csv(path: PathLike, data: NetworkData, form: str = "ri") -> No
     if np.any(data.z0 != 50):
         for port, z0 in enumerate(data.z0.T, 1):
             columns |= {f"z0_{port}_re": z0.real, f"z0_{port}_im": z0.imag}
-    if any(flag_words := data.flag_words):
-        columns["flags"] = flag_words
-    write_csv(path, columns)
+    result = data.to_sparameters()
+    if result.flags.any() or data.covariance is not None:
+        given = zip(data.flag_words, result.flag_words, strict=True)
+        columns["flags"] = [words or unsolved for words, unsolved in given]
+    if data.covariance is not None:
+        sizes = result.uncertainty
+        for i, j in np.ndindex(data.ports, data.ports):
+            if (element := element_name(i, j)) not in data.absent:
+                columns[f"u_{element.lower()}"] = sizes[:, i, j]
+    write_csv(path, columns | error_columns(path, data))

@@ -1,8 +1,7 @@
-"""S-parameters as plain arrays: what every reader gives, so that scikit-rf loads only if needed."""
+"""The parsers' and writers' own record of a file of S-parameters. It never leaves `files`."""
 
 from __future__ import annotations
 
-import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -10,23 +9,25 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from sixport.core.arrays import Complex, Real
+from sixport.core.arrays import Boolean, Complex, Integer, Real
+from sixport.core.flags import NetworkFlag
+from sixport.core.intake import Sweep, as_sparameters, from_network
+from sixport.core.sparameters import SParameters
 from sixport.core.units import format_quantity
-from sixport.files.atomic import PathLike
-from sixport.files.text.decoding import check_count, doubt, fault
-from sixport.files.text.table import format_number
+from sixport.files.atomic import PathLike, check_kind
+from sixport.files.text.decoding import check_count, fault, warn_of
 
 if TYPE_CHECKING:
     import skrf
 
 MAX_PORTS = 99
 MAX_SETS = 1000
-_FLAG_COMMENT = re.compile(r"flagged at (\d+\.?\d*) Hz: (.*)")
+_MOST_JOINS = 0.1  # of all points: no segmented sweep has segments shorter than ten
 
 
 @dataclass(frozen=True, eq=False)
 class NetworkData:
-    """A network as a file holds it.
+    """A network as a file holds it, with what `SParameters` has no place for.
 
     Attributes:
         frequency_hz: (F,).
@@ -35,6 +36,8 @@ class NetworkData:
         waves: the definition of S, as scikit-rf names it. It matters only where z0 is complex.
         absent: the elements that the file lacks, such as "S12". They are zero in `s`.
         left_out: what else the file holds, in words.
+        words: each point's flags as they are written; empty if no point has any.
+        covariance, shared: as in `SParameters`.
     """
 
     frequency_hz: Real
@@ -44,6 +47,9 @@ class NetworkData:
     waves: str = "power"
     absent: tuple[str, ...] = ()
     left_out: tuple[str, ...] = ()
+    words: tuple[str, ...] = ()
+    covariance: Real | None = None
+    shared: Complex | None = None
 
     @property
     def ports(self) -> int:
@@ -55,37 +61,73 @@ class NetworkData:
         return bool(np.all(self.z0 == 1))
 
     @property
+    def has_one_resistance(self) -> bool:
+        """Whether all ports have the same real impedance, at every frequency."""
+        return bool(np.all(self.z0 == self.z0[0, 0].real))
+
+    @property
+    def valued(self) -> Boolean:
+        """(F,), where every S-parameter is a number."""
+        return np.asarray(np.isfinite(self.s).all(axis=(1, 2)))
+
+    @property
     def flag_words(self) -> list[str]:
-        """Each point's flags, as the comments name them; empty where there are none."""
-        named = filter(None, map(_FLAG_COMMENT.fullmatch, self.comments))
-        raised = {float(match[1]): match[2] for match in named}
-        return [raised.get(at, "") for at in self.frequency_hz.tolist()]
+        """Each point's flags in words; empty where there are none."""
+        return list(self.words) or [""] * len(self.s)
 
     @classmethod
-    def of(cls, network: skrf.Network) -> NetworkData:
-        """The arrays of a scikit-rf network."""
-        return cls(network.f, network.s, network.z0, waves=network.s_def)
+    def of(cls, path: PathLike, given: Sweep) -> NetworkData:
+        """What is to be written to `path`: one of our results, or a scikit-rf network."""
+        if isinstance(given, SParameters):
+            result, waves = given, "power"
+            z0 = np.full(given.s.shape[:2], given.z0, dtype=complex)
+        else:
+            import skrf
 
-    def to_network(self, path: PathLike) -> skrf.Network:
-        """A scikit-rf network, named after its file."""
-        import skrf
+            check_kind(path, given, skrf.Network, "SParameters, a Measurement or a Network")
+            if not hasattr(given, "sixport_result"):
+                return cls(given.f, given.s, given.z0, waves=given.s_def)
+            result, z0, waves = as_sparameters(given, raw=True), given.z0, given.s_def
+        data = cls(result.frequency_hz, result.s, z0, waves=waves, words=tuple(result.flag_words))
+        if result.covariance is None or np.isnan(result.covariance).all():
+            return data
+        return replace(data, covariance=result.covariance, shared=result.shared)
 
-        return skrf.Network(
-            frequency=skrf.Frequency.from_f(self.frequency_hz, unit="Hz"),
-            s=self.s,
-            z0=self.z0,
-            s_def=self.waves,
-            name=Path(path).stem,
-            comments="\n".join(self.comments),
+    def to_sparameters(self) -> SParameters:
+        """The numbers as they stand, labelled with the first port's resistance."""
+        words = self.flag_words
+        bits = {text: int(NetworkFlag.from_words(text)) for text in set(words)}
+        return SParameters(
+            self.frequency_hz,
+            self.s,
+            covariance=self.covariance,
+            flags=[bits[text] for text in words],
+            z0=self.z0[0, 0].real,
+            shared=self.shared,
         )
 
+    def to_network(self, path: PathLike) -> skrf.Network:
+        """A scikit-rf network named after its file, which keeps the flags and errors with it."""
+        network = self.to_sparameters().to_network(Path(path).stem)
+        network.z0, network.s_def = self.z0, self.waves
+        return network
+
+    def at(self, points: Integer) -> NetworkData:
+        """A copy of these points, by index."""
+        parts = {k: part[points] for k, part in vars(self).items() if isinstance(part, np.ndarray)}
+        words = self.words and tuple(self.words[i] for i in points)
+        return NetworkData(**vars(self) | parts | {"words": words})
+
     def renormalised(self, z0: float) -> NetworkData:
-        """The same network, referred to `z0` at every port."""
+        """The same network and its errors, referred to `z0` at every port."""
         if np.all(self.z0 == z0):
             return self
-        network = self.to_network("")
-        network.renormalize(z0)
-        return replace(self, s=network.s, z0=network.z0, waves="power")
+        if self.has_one_resistance:
+            moved = self.to_sparameters().renormalised(z0)
+        else:
+            moved = from_network(self.to_network(""), None, z0)
+        data = replace(self, s=moved.s, z0=np.full_like(self.z0, z0), waves="power")
+        return replace(data, covariance=moved.covariance, shared=moved.shared)
 
     def of_ports(self, ports: Sequence[int]) -> NetworkData:
         """The chosen ports, counted from 1, with the others ended in their reference impedance."""
@@ -95,7 +137,11 @@ class NetworkData:
             for i, j in np.ndindex(len(at), len(at))
             if element_name(at[i], at[j]) in self.absent
         )
-        return replace(self, s=self.s[:, at[:, None], at], z0=self.z0[:, at], absent=absent)
+        parts = np.arange(2 * self.ports**2).reshape(self.ports, -1, 2)[at[:, None], at].ravel()
+        covariance = None if self.covariance is None else self.covariance[:, parts[:, None], parts]
+        shared = None if self.shared is None else self.shared[:, at[:, None], at]
+        data = replace(self, s=self.s[:, at[:, None], at], z0=self.z0[:, at], absent=absent)
+        return replace(data, covariance=covariance, shared=shared)
 
 
 def element_name(row: int, column: int) -> str:
@@ -118,12 +164,6 @@ def pairs_from(values: Complex, form: str) -> Real:
         return np.stack([values.real, values.imag], axis=-1)
     size = 20 * np.log10(np.abs(values).clip(1e-20)) if form == "db" else np.abs(values)
     return np.stack([size, np.angle(values, deg=True)], axis=-1)
-
-
-def flag_comments(frequency_hz: Real, flag_words: Sequence[str]) -> tuple[str, ...]:
-    """A comment for each flagged point, which `NetworkData.flag_words` reads back."""
-    points = zip(frequency_hz.tolist(), flag_words, strict=True)
-    return tuple(f"flagged at {format_number(at)} Hz: {words}" for at, words in points if words)
 
 
 def full_matrix(
@@ -165,7 +205,7 @@ def s_from(path: PathLike, parameter: str, matrix: Complex, z0: Complex) -> Comp
 def in_order(path: PathLike, data: NetworkData, lines: Sequence[int]) -> NetworkData:
     """`data` checked, by rising frequency, with each frequency once. `lines` has each point's."""
     frequency_hz = data.frequency_hz
-    sound = np.isfinite(data.s).all(axis=(1, 2)) & np.isfinite(frequency_hz)
+    sound = (data.valued | [bool(text) for text in data.flag_words]) & np.isfinite(frequency_hz)
     if not sound.all():
         raise fault(path, lines[int(sound.argmin())], "a value is infinite or not a number")
     if frequency_hz.min() < 0:
@@ -174,13 +214,14 @@ def in_order(path: PathLike, data: NetworkData, lines: Sequence[int]) -> Network
         raise fault(path, None, "a port's reference impedance must be more than zero")
     _, kept, group = np.unique(frequency_hz, return_index=True, return_inverse=True)
     first = kept[group]
-    differing = np.flatnonzero((data.s != data.s[first]).any(axis=(1, 2)))
+    repeated = first != np.arange(len(first))
+    differing = np.flatnonzero(repeated & (data.s != data.s[first]).any(axis=(1, 2)))
     if differing.size:
         at = differing[0]
         twice = f"{format_quantity(frequency_hz[at], 'Hz')} stands twice with different values"
         # The segments of a sweep share their end points. Anything more is two sweeps in a file.
-        if (first[differing] != differing - 1).any() or differing.size > len(kept) / 10:
+        if (first[differing] != differing - 1).any() or differing.size > _MOST_JOINS * len(kept):
             problem = f"{twice}, here and on line {lines[first[at]]}; keep one sweep in a file"
             raise fault(path, lines[at], problem)
-        doubt(path, f"{twice} (line {lines[at]}); the first is kept")
-    return replace(data, frequency_hz=frequency_hz[kept], s=data.s[kept], z0=data.z0[kept])
+        warn_of(path, f"{twice} (line {lines[at]}); the first is kept")
+    return data.at(kept)

@@ -10,8 +10,8 @@ from typing import Literal
 from sixport.core.units import parse_quantity
 from sixport.errors import InputError
 from sixport.files.atomic import PathLike
-from sixport.files.formats.networks import read_sparameters, report_flags
-from sixport.files.text.decoding import doubt, quote
+from sixport.files.formats.networks import read_sparameters, valued_points
+from sixport.files.text.decoding import quote, warn_of
 from sixport.standards.kit import Circuit, Definition, Offset, Tabulated
 
 TERMINATIONS: dict[str, Literal["short", "open", "match"]] = {
@@ -23,6 +23,8 @@ TERMINATIONS: dict[str, Literal["short", "open", "match"]] = {
 _NUMBER = r"(?:\d+\.?\d*|\.\d+)(?:e[-+]?\d+)?"
 _POLAR = re.compile(rf"({_NUMBER})[@∠<]([-+]?{_NUMBER})(?:°|deg)?")
 _MAX_MAGNITUDE = 1.05  # a passive standard, as an analyser may have measured it
+_LONGEST_DELAY_S = 1e-5  # two kilometres of cable: a longer one has lost its prefix
+_LARGEST_PAD_DB = 200  # beyond the range of any analyser
 
 
 def parse_definition(text: str, *, z0: float = 50.0) -> Definition:
@@ -51,7 +53,7 @@ def _offset(text: str, parts: list[str]) -> Offset:
     delays = [parse_quantity(part, "s") for part in parts if part.endswith("s")]
     pads = [parse_quantity(part[:-2], "") for part in parts if part.lower().endswith("db")]
     if len(delays) + len(pads) < len(parts) or not (
-        abs(sum(delays)) < 1e-5 and 0 <= sum(pads) < 200
+        abs(sum(delays)) < _LONGEST_DELAY_S and 0 <= sum(pads) < _LARGEST_PAD_DB
     ):
         raise InputError(
             f"{quote(text)} is not a standard's definition; give a one-way delay and any pad, "
@@ -82,10 +84,11 @@ def parse_termination(text: str) -> Literal["short", "open", "match"] | complex 
 
 def load_tabulated(path: PathLike, ports: int, z0: float) -> Tabulated:
     """A standard's file, referred to `z0`: Γ (K,) for one port, S (K, 2, 2) for two."""
-    data = read_sparameters(path, ports)
-    report_flags(path, data)
+    data = valued_points(path, read_sparameters(path, ports))
     if data.is_raw and z0 != 1:
-        doubt(path, f"it is marked R 1, as raw data is; its numbers are taken to be at {z0:g} ohm")
+        warn_of(
+            path, f"it is marked R 1, as raw data is; its numbers are taken to be at {z0:g} ohm"
+        )
     else:
         data = data.renormalised(z0)
     return Tabulated(data.frequency_hz, data.s[:, 0, 0] if ports == 1 else data.s)

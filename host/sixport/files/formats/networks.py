@@ -3,18 +3,21 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 import numpy as np
 
 from sixport.core.flags import describe_spans
+from sixport.errors import InputError
 from sixport.files.atomic import PathLike
 from sixport.files.formats.analyser_csv import parse_analyser_csv
 from sixport.files.formats.citi import is_citi, parse_citi
 from sixport.files.formats.contents import NetworkData
+from sixport.files.formats.error_comments import flag_comments
 from sixport.files.formats.touchstone_parse import parse_touchstone, ports_in_name
-from sixport.files.text.decoding import doubt, fault, read_text
+from sixport.files.text.decoding import fault, read_text, warn_of
 
 if TYPE_CHECKING:
     import skrf
@@ -25,14 +28,38 @@ _TOUCHSTONE = re.compile(r"^[ \t]*(#[ \t]*[kmg]?hz[ \t]+[syzhg]\b|\[version\])",
 def read_network(
     path: PathLike, ports: int | None = None, *, partial: bool = False
 ) -> skrf.Network:
-    """Read a Touchstone, CITI or CSV file, which must have `ports` ports if that is given.
+    """Read a Touchstone, CITI or CSV file for scikit-rf. It is only ever parsed as text.
 
-    The file is only ever parsed as text. Its reference impedance is left as it is. With
-    `partial`, an export of only some elements is taken, and the others are exactly zero.
+    Args:
+        path: the file. Its reference impedance is left as it is.
+        ports: how many ports it must have.
+        partial: take an export of only some elements. The others are exactly zero.
+
+    Returns:
+        A network of the points that have a value. Flags draw a warning. They and the errors count
+        again if this very network is handed to sixport unchanged.
     """
-    data = read_sparameters(path, ports, partial=partial)
+    data = valued_points(path, read_sparameters(path, ports, partial=partial))
+    network = data.to_network(path)
+    network.comments = "\n".join([*data.comments, *flag_comments(data)])
+    return network
+
+
+def valued_points(path: PathLike, data: NetworkData) -> NetworkData:
+    """The points that have a value, for a use that knows no flags, with a warning of any."""
+    if (gaps := ~data.valued).any():
+        warn_of(path, f"{gaps.sum()} of its points have no value, and are left out")
+        data = data.at(np.flatnonzero(~gaps))
     report_flags(path, data)
-    return data.to_network(path)
+    return data
+
+
+def chosen_ports(path: PathLike, data: NetworkData, ports: Sequence[int]) -> NetworkData:
+    """These ports of a file's network, counted from 1."""
+    for port in ports:
+        if not 1 <= port <= data.ports:
+            raise InputError(f"{path} has no port {port}: it is a {data.ports}-port")
+    return data.of_ports(ports)
 
 
 def report_flags(path: PathLike, data: NetworkData) -> None:
@@ -40,7 +67,7 @@ def report_flags(path: PathLike, data: NetworkData) -> None:
     flagged = np.array([bool(words) for words in data.flag_words])
     if flagged.any():
         spans = describe_spans(data.frequency_hz, flagged)
-        doubt(path, f"it is flagged at {flagged.sum()} of {flagged.size} points ({spans})")
+        warn_of(path, f"it is flagged at {flagged.sum()} of {flagged.size} points ({spans})")
 
 
 def read_sparameters(
@@ -50,7 +77,7 @@ def read_sparameters(
     data, *others = read_sets(path)
     if others:
         cure = "`sixport convert --set N` takes out another"
-        doubt(path, f"it holds {len(others) + 1} sets of data, and the first is read; {cure}")
+        warn_of(path, f"it holds {len(others) + 1} sets of data, and the first is read; {cure}")
     if ports is not None and data.ports != ports:
         raise fault(path, None, f"it is a {data.ports}-port, and a {ports}-port is needed here")
     if data.absent and not partial:

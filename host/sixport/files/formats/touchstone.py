@@ -6,31 +6,35 @@ import re
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 import numpy as np
 
 from sixport.core.flags import describe_spans
+from sixport.core.intake import Sweep
 from sixport.errors import FileError
 from sixport.files.atomic import PathLike, write_text
 from sixport.files.formats.contents import NetworkData, pairs_from
+from sixport.files.formats.error_comments import LEFT_OUT, error_comments, flag_comments
 from sixport.files.formats.touchstone_parse import ports_in_name
-from sixport.files.text.decoding import doubt
+from sixport.files.text.decoding import warn_of
 from sixport.files.text.table import format_number, printable
-
-if TYPE_CHECKING:
-    import skrf
 
 _NUMBERS_IN_A_LINE = 8
 
 
-def write_touchstone(path: PathLike, network: skrf.Network, comments: Iterable[str] = ()) -> None:
+def write_touchstone(path: PathLike, network: Sweep, comments: Iterable[str] = ()) -> None:
     """Write version 1 (.sNp) or 2 (.ts) in hertz and real and imaginary parts, to every digit.
 
-    Touchstone has no way to write nan, so such points are left out, with a warning.
+    Flags, covariance and shared errors go in comments. Touchstone has no way to write NaN, so
+    such points stand only in a comment, with a warning; sixport puts them back on reading.
+
+    Args:
+        path: its ending chooses the version.
+        network: `SParameters`, a `Measurement` or a scikit-rf network.
+        comments: lines for the top of the file.
     """
     lines = (comments,) if isinstance(comments, str) else tuple(comments)
-    save_touchstone(path, replace(NetworkData.of(network), comments=lines))
+    save_touchstone(path, replace(NetworkData.of(path, network), comments=lines))
 
 
 def save_touchstone(path: PathLike, data: NetworkData, form: str = "ri") -> None:
@@ -39,18 +43,19 @@ def save_touchstone(path: PathLike, data: NetworkData, form: str = "ri") -> None
     if not version_2 and Path(path).suffix.lower() != f".s{data.ports}p":
         kind = f"a {data.ports}-port's" if ports_in_name(path) else "a Touchstone file's"
         raise FileError(f"cannot write {path}: {kind} name ends in .s{data.ports}p or .ts")
-    finite = np.asarray(np.isfinite(data.s).all(axis=(1, 2)))
+    finite = data.valued
     if not finite.any():
         raise FileError(f"cannot write {path}: no point has a value")
-    lines = [_comment(line) for text in data.comments for line in text.splitlines()]
+    comments = [*data.comments, *flag_comments(data)]
+    lines = [_comment(line) for text in comments for line in text.splitlines()]
     if not finite.all():
-        missing = f"points with no value are left out: {describe_spans(data.frequency_hz, ~finite)}"
-        doubt(path, missing)
+        missing = f"{LEFT_OUT}: {describe_spans(data.frequency_hz, ~finite)}"
+        warn_of(path, missing)
         lines.append(_comment(missing))
-    data = replace(
-        data, frequency_hz=data.frequency_hz[finite], s=data.s[finite], z0=data.z0[finite]
-    )
-    write_text(path, "\n".join([*lines, *_body(data, version_2, form), ""]))
+        data = data.at(np.flatnonzero(finite))
+    lines += _body(data, version_2, form)
+    lines += (f"! {comment}" for comment in error_comments(path, data))
+    write_text(path, "\n".join([*lines, *["[End]"] * version_2, ""]))
 
 
 def _comment(text: str) -> str:
@@ -84,8 +89,6 @@ def _body(data: NetworkData, version_2: bool, form: str) -> Iterator[str]:
         yield f"{format_number(frequency_hz)} " + "\n  ".join(pieces)
         if not fits:
             yield f"! Port Impedance {_spaced(pairs_from(z0, 'ri').ravel().tolist())}"
-    if version_2:
-        yield "[End]"
 
 
 def _spaced(values: list[float]) -> str:

@@ -10,11 +10,16 @@ from sixport.core.arrays import Complex, Real
 from sixport.core.units import format_quantity
 from sixport.files.atomic import PathLike
 from sixport.files.formats.contents import MAX_PORTS, NetworkData, complex_from, in_order, s_from
+from sixport.files.formats.error_comments import annotated
 from sixport.files.formats.touchstone_scan import UNITS, Line, Scan, read_options, scan
 from sixport.files.text.columns import is_plainly_hertz
-from sixport.files.text.decoding import check_count, doubt, fault, quote
+from sixport.files.text.decoding import check_count, fault, quote, warn_of
 
 _Row = tuple[int, list[float]]
+
+_ROUNDED_ZERO = 1e-3  # how far below zero a program's arithmetic may leave a magnitude
+_LARGEST_PART = 1.5  # of a passive S, with room to spare; no sweep turns by so few degrees
+_HIGHEST_HZ = 2e12  # beyond the frequency extenders of any analyser
 
 
 def ports_in_name(path: PathLike) -> int | None:
@@ -41,7 +46,7 @@ def parse_touchstone(path: PathLike, text: str) -> NetworkData:
     if options is None:
         options = _presumed_options(path, first, second)
     form = options.get("form", "ma")
-    if form == "ma" and first.min() < -1e-3:
+    if form == "ma" and first.min() < -_ROUNDED_ZERO:
         problem = "a magnitude is negative; if the numbers are DB or RI, say so in the option line"
         raise fault(path, lines[first.min(axis=1).argmin()], problem)
 
@@ -59,7 +64,7 @@ def parse_touchstone(path: PathLike, text: str) -> NetworkData:
         _waves(found) if parameter == "s" else "power",
         left_out=("noise parameters",) if noise or "noise data" in found.keywords else (),
     )
-    return in_order(path, data, lines)
+    return annotated(path, in_order(path, data, lines), found.later_comments)
 
 
 def _is_version_2(found: Scan) -> bool:
@@ -165,11 +170,11 @@ def _points(
 def _presumed_options(path: PathLike, first: Real, second: Real) -> dict[str, str]:
     """With no option line the standard says GHz and MA. The numbers can rule MA out."""
     form, words = "ma", "magnitude and angle"
-    if max(np.abs(first).max(), np.abs(second).max()) <= 1.5:  # no sweep turns so little
+    if max(np.abs(first).max(), np.abs(second).max()) <= _LARGEST_PART:
         form, words = "ri", "real and imaginary parts"
     elif first.min() < 0:
         form, words = "db", "dB and angle"
-    doubt(
+    warn_of(
         path,
         f"there is no option line, so it is read as GHz, {words}, 50 ohm; "
         "if that is wrong, add a line like '# MHz S RI R 50'",
@@ -181,11 +186,13 @@ def _frequencies(path: PathLike, written: Real, unit: str) -> Real:
     power, highest = UNITS[unit], float(written.max())
     name = unit[:-2].replace("m", "M").replace("g", "G").replace("t", "T") + "Hz"
     if is_plainly_hertz(highest, highest * 10.0**power):
-        doubt(path, f"its unit is {name}, but numbers up to {highest:g} are plainly Hz; read as Hz")
+        warn_of(
+            path, f"its unit is {name}, but numbers up to {highest:g} are plainly Hz; read as Hz"
+        )
         return written
-    if highest * 10.0**power > 2e12:
+    if highest * 10.0**power > _HIGHEST_HZ:
         reach = format_quantity(highest * 10.0**power, "Hz")
-        doubt(path, f"read in {name}, it reaches {reach}; check the unit in the option line")
+        warn_of(path, f"read in {name}, it reaches {reach}; check the unit in the option line")
     if not power:
         return written
     # In decimal, so that 4.1 GHz is a whole number of hertz.

@@ -22,6 +22,7 @@ class Scan:
     """The lines of a file by kind, each with its number."""
 
     comments: list[str] = field(default_factory=list)
+    later_comments: list[str] = field(default_factory=list)  # below the first numbers
     hashes: list[Line] = field(default_factory=list)
     keywords: dict[str, Line] = field(default_factory=dict)
     data: list[Line] = field(default_factory=list)
@@ -90,14 +91,14 @@ def _note_comment(
         if found.data:
             found.port_impedances.append((number, comment[match.end() :]))
         return bool(found.data)
-    words = comment[1:].lower().split()
+    words = comment[1:].lower().split(maxsplit=-1 if in_impedances else 1)
     if in_impedances and words and all(_NUMBER.fullmatch(word) for word in words):
         start, values = found.port_impedances[-1]
         _check_run_on(path, start, values)
         found.port_impedances[-1] = start, f"{values} {comment[1:]}"
         return True
-    if words and not found.data:
-        found.comments.append(comment[1:].strip())
+    if words:
+        (found.later_comments if found.data else found.comments).append(comment[1:].strip())
     return in_impedances and not words
 
 

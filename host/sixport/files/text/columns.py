@@ -13,7 +13,7 @@ import numpy as np
 from sixport.core.arrays import Real
 from sixport.errors import FileError
 from sixport.files.atomic import PathLike
-from sixport.files.text.decoding import doubt, fault, quote
+from sixport.files.text.decoding import fault, quote, warn_of
 from sixport.files.text.headings import FREQUENCY_NAMES, Heading, scale_of
 from sixport.files.text.numerals import CELL, decimal_mark, is_ambiguous, plain_number, proven_marks
 
@@ -105,7 +105,7 @@ class Table:
         if not is_plainly_hertz(written.max(), frequency_hz.max()):
             return frequency_hz
         numbers = f"numbers up to {written.max():g} are plainly Hz"
-        doubt(self.path, f"its heading is {quote(heading.text)}, but {numbers}; read as Hz")
+        warn_of(self.path, f"its heading is {quote(heading.text)}, but {numbers}; read as Hz")
         return np.round(written, 3)
 
     @cached_property

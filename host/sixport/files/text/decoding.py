@@ -52,7 +52,7 @@ def fault(path: PathLike, line: int | None, problem: str) -> FileError:
     return FileError(f"{path}{f', line {line}' if line else ''}: {problem}")
 
 
-def doubt(path: PathLike, problem: str) -> None:
+def warn_of(path: PathLike, problem: str) -> None:
     """Warn of something in a file that does not stop it from being read."""
     warnings.warn(f"{path}: {problem}", SixportWarning, stacklevel=2)
 
@@ -122,6 +122,6 @@ def _decode(path: PathLike, data: bytes, has_names: bool) -> str:
         if wide:
             raise fault(path, None, "it is cut short, or is not a text file") from None
     if has_names:
-        doubt(path, "it is not UTF-8, so letters beyond ASCII may be misread; save it as UTF-8")
+        warn_of(path, "it is not UTF-8, so letters beyond ASCII may be misread; save it as UTF-8")
     mixed = data.decode("utf-8", errors="surrogateescape")
     return mixed.translate(_WESTERN)

@@ -27,6 +27,8 @@ def _as_text(words: str) -> str:
 
 
 def _cells(name: str, column: ArrayLike | Sequence[str]) -> list[str]:
+    if isinstance(column, list) and all(isinstance(cell, str) for cell in column):
+        return list(map(_as_text, column))  # an array would pad each to the longest
     values = np.atleast_1d(np.asarray(column))
     if values.ndim != 1 or values.dtype.kind == "c":
         raise InputError(f"column {name!r} must be one row of real numbers or of words")
