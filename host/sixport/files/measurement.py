@@ -5,7 +5,7 @@ from pathlib import Path
 
 import numpy as np
 
-from sixport.core.arrays import Complex, Real
+from sixport.core.arrays import Real
 from sixport.core.flags import Flag
 from sixport.core.intake import Sweep
 from sixport.core.swept import Columns
@@ -13,7 +13,12 @@ from sixport.errors import FileError
 from sixport.files.atomic import PathLike
 from sixport.files.corrected import save_sparameters
 from sixport.files.formats.contents import NetworkData
-from sixport.files.formats.error_columns import error_columns, optional, with_errors
+from sixport.files.formats.error_columns import (
+    optional,
+    optional_complex,
+    shared_columns,
+    with_errors,
+)
 from sixport.files.formats.networks import read_sparameters
 from sixport.files.readings import read_flags
 from sixport.files.text.columns import Table
@@ -36,7 +41,7 @@ def save_measurement(path: PathLike, measurement: Sweep) -> None:
     if NetworkData.of(path, measurement).ports > 1:
         save_sparameters(path, measurement)
     elif suffix == ".csv":
-        write_csv(path, _columns(path, Measurement.of(measurement)))
+        write_csv(path, _columns(Measurement.of(measurement)))
     elif suffix in (".s1p", ".ts"):
         ours = isinstance(measurement, Measurement)
         save_sparameters(path, measurement, ["Measured with sixport"] * ours)
@@ -44,7 +49,7 @@ def save_measurement(path: PathLike, measurement: Sweep) -> None:
         raise FileError(f"cannot write {path}: a measurement's name ends in .csv or .s1p")
 
 
-def _columns(path: PathLike, measurement: Measurement) -> Columns:
+def _columns(measurement: Measurement) -> Columns:
     columns = measurement._columns() | {
         "var_re": measurement.covariance[:, 0, 0],
         "var_im": measurement.covariance[:, 1, 1],
@@ -57,9 +62,7 @@ def _columns(path: PathLike, measurement: Measurement) -> Columns:
             columns[f"circle{k + 1}_re"] = centres[:, k].real
             columns[f"circle{k + 1}_im"] = centres[:, k].imag
             columns[f"circle{k + 1}_radius"] = radii[:, k]
-    if measurement.shared is not None:  # otherwise the columns above say everything
-        columns |= error_columns(path, NetworkData.of(path, measurement))
-    return columns
+    return columns | shared_columns(measurement.shared)
 
 
 def is_measurement_header(headings: Sequence[Heading]) -> bool:
@@ -80,7 +83,11 @@ def load_measurement(path: PathLike) -> Measurement:
     if not has_table(text, is_measurement_header):
         return _as_measurement(path, read_sparameters(path, 1))
     table = find_table(path, text, is_measurement_header, "gamma_re and gamma_im")
-    frequency_hz, flags, gamma = table.frequencies(), read_flags(table), _complex(table, "gamma")
+    frequency_hz, flags, gamma = (
+        table.frequencies(),
+        read_flags(table),
+        optional_complex(table, "gamma"),
+    )
     if (unexplained := ~np.isfinite(gamma) & (flags == 0)).any():
         raise table.fault(int(unexplained.argmax()), "Γ has no value and no flag; delete the row")
     z0 = _z0(table)
@@ -88,17 +95,12 @@ def load_measurement(path: PathLike) -> Measurement:
     data = with_errors(table, data, ["ugamma"])
     circles = None
     if table.find(["circle1re"]) is not None:
-        centres = np.column_stack([_complex(table, f"circle{k}") for k in "123"])
+        centres = np.column_stack([optional_complex(table, f"circle{k}") for k in "123"])
         circles = centres, np.column_stack([optional(table, f"circle{k}radius") for k in "123"])
     rows = Measurement(
         frequency_hz, gamma, _covariance(data), flags, z0, circles, shared=data.shared
     )
     return rows._take(np.argsort(frequency_hz, kind="stable"))
-
-
-def _complex(table: Table, name: str) -> Complex:
-    parts = np.column_stack([optional(table, f"{name}re"), optional(table, f"{name}im")])
-    return parts.view(complex)[:, 0]
 
 
 def _covariance(data: NetworkData) -> Real:

@@ -91,4 +91,4 @@ def load_tabulated(path: PathLike, ports: int, z0: float) -> Tabulated:
         )
     else:
         data = data.renormalised(z0)
-    return Tabulated(data.frequency_hz, data.s[:, 0, 0] if ports == 1 else data.s)
+    return Tabulated.of(data.to_sparameters())

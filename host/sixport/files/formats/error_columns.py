@@ -1,12 +1,12 @@
 """The errors of S-parameters in the columns of a CSV, which a spreadsheet may have altered."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
 
 from sixport.core.arrays import Complex, Real
-from sixport.core.covariance import as_parts
 from sixport.core.swept import Columns
 from sixport.files.atomic import PathLike
 from sixport.files.formats.contents import NetworkData
@@ -19,43 +19,57 @@ _LARGEST = 1e150  # an uncertainty whose square is still a number
 
 
 def error_columns(path: PathLike, data: NetworkData) -> Columns:
-    """The last columns of a CSV: `u_shared` for people, and the `error_record` of each point."""
-    columns: Columns = {}
-    if data.shared is not None:
-        columns["u_shared"] = np.linalg.norm(as_parts(data.shared), axis=(1, 2))
-    return columns if data.covariance is None else columns | {"error_record": encode(path, data)}
+    """The last column of an n-port's CSV, `error_record`; none if the errors are not known."""
+    return {} if data.covariance is None else {"error_record": encode(path, data)}
+
+
+def shared_columns(shared: Complex | None) -> Columns:
+    """The last columns of a measurement's CSV: its shared errors (F, 1, 1, K), and their size."""
+    if shared is None:
+        return {}
+    modes = shared[:, 0, 0]
+    columns: Columns = {"u_shared": np.linalg.norm(modes, axis=1)}
+    for k, mode in enumerate(modes.T, 1):
+        for part, values in (("re", mode.real), ("im", mode.imag)):
+            columns[f"shared{k}_{part}"] = values.astype(np.float32)
+    return columns
 
 
 def with_errors(table: Table, data: NetworkData, names: Sequence[str]) -> NetworkData:
     """`data` with the errors in a table's columns. Whatever is assumed draws a warning.
 
     Args:
-        table: with any of `error_record`, a one-port's `var_re` and its like, and `u_` columns.
+        table: with any of `error_record`, a measurement's `var_re` and its like, and `u_` columns.
         data: the values in its rows.
         names: the `u_` column of each S-parameter, row by row.
     """
-    path, s = table.path, data.s
     sizes = np.column_stack([optional(table, name) for name in names]).clip(-_LARGEST, _LARGEST)
-    stated, column = _stated_covariance(table, s), table.find(["errorrecord"])
-    if column is None and stated is None and np.isnan(sizes).all():
+    column, covariance = table.find(["errorrecord"]), _stated_covariance(table, data.s)
+    if covariance is not None:
+        shared = _stated_shared(table)
+    elif column is None and np.isnan(sizes).all():
         return data
-    records = [""] * len(s) if column is None else table.texts(column)
-    covariance, shared, sound = decode(records, data)
-    # A one-port's table may well hold no more than its u_ column, unless it shows that it had.
-    had_more = column is not None or table.find(["ushared"]) is not None
-    lost = data.valued & ~sound & (had_more or data.ports > 1)
-    if stated is not None:
-        covariance = stated  # to every digit
-        assumed = "their errors are taken as independent from point to point"
     else:
+        records = [""] * len(sizes) if column is None else table.texts(column)
+        covariance, shared, sound = decode(records, data)
         covariance[~sound] = _circular(sizes[~sound] ** 2)
-        assumed = "only the u_ columns count there, as independent errors"
-    if lost.any():
-        count = f"{lost.sum()} of {lost.size} rows"
-        warn_of(path, f"{count} have no error_record that fits their values; {assumed}")
-    if column is not None and table.find(["flags"]) is None:
-        warn_of(path, "its flags column is gone, so every point will look trustworthy")
+        # A one-port's table may well have been written with no more than its u_ column.
+        had_more = column is not None or data.ports > 1 or table.find(["ushared"]) is not None
+        if (lost := data.valued & ~sound & had_more).any():
+            warn_of(
+                table.path,
+                f"{lost.sum()} of {lost.size} rows have no covariance that fits their values; "
+                "only the u_ columns count there, as independent errors",
+            )
+    if table.find(["flags", "flag"]) is None and table.find(["errorrecord", "varre"]) is not None:
+        warn_of(table.path, "its flags column is gone, so every point will look trustworthy")
     return replace(data, covariance=_at_least(table, covariance, sizes), shared=shared)
+
+
+def optional_complex(table: Table, name: str) -> Complex:
+    """(F,), from the columns of a real and an imaginary part, as `optional` reads them."""
+    parts = np.column_stack([optional(table, f"{name}re"), optional(table, f"{name}im")])
+    return parts.view(complex)[:, 0]
 
 
 def optional(table: Table, name: str) -> Real:
@@ -76,6 +90,18 @@ def _stated_covariance(table: Table, s: Complex) -> Real | None:
     if (negative := (entries[:, ::3] < 0).any(axis=1)).any():
         raise table.fault(int(negative.argmax()), "a variance is negative")
     return entries.reshape(-1, 2, 2)
+
+
+def _stated_shared(table: Table) -> Complex | None:
+    """(F, 1, 1, K) from a measurement's CSV. `u_shared` shows whether any have been deleted."""
+    named = (re.fullmatch(r"(shared\d+)(re|im)", heading.name) for heading in table.headings)
+    names = dict.fromkeys(match[1] for match in named if match)
+    modes = np.array([optional_complex(table, name) for name in names], dtype=complex)
+    modes = modes.reshape(len(names), len(table.rows)).T
+    modes = np.where(np.isfinite(modes), modes, 0)
+    if (np.linalg.norm(modes, axis=1) < (1 - _SAME_SIZE) * optional(table, "ushared")).any():
+        warn_of(table.path, "some shared columns are gone, so those errors count as independent")
+    return modes[:, None, None] if names else None
 
 
 def _circular(variances: Real) -> Real:

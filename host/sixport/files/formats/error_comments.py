@@ -22,13 +22,11 @@ _SAME_FREQUENCY = 1e-6  # relative: another program may write seven figures
 
 
 def flag_comments(data: NetworkData) -> list[str]:
-    """A comment for each point that is flagged, or has no value."""
-    points = zip(data.frequency_hz.tolist(), data.flag_words, data.valued.tolist(), strict=True)
-    return [
-        f"{'flagged' if valued else 'no value'} at {format_number(at)} Hz: "
-        + (words or NetworkFlag.UNSOLVED.text)
-        for at, words, valued in points
-        if words or not valued
+    """A comment for each point that is flagged, and another for each that has no value."""
+    points = list(zip(map(format_number, data.frequency_hz.tolist()), data.flag_words, strict=True))
+    gaps = (points[i] for i in np.flatnonzero(~data.valued))
+    return [f"flagged at {at} Hz: {words}" for at, words in points if words] + [
+        f"no value at {at} Hz: {words or NetworkFlag.UNSOLVED.text}" for at, words in gaps
     ]
 
 

@@ -32,13 +32,15 @@ def _cells(name: str, column: ArrayLike | Sequence[str]) -> list[str]:
     values = np.atleast_1d(np.asarray(column))
     if values.ndim != 1 or values.dtype.kind == "c":
         raise InputError(f"column {name!r} must be one row of real numbers or of words")
+    if values.dtype == np.float32:
+        return [f"{value:.7g}" for value in values.tolist()]
     if values.dtype.kind in "fiu":
         return [format_number(value) for value in values.tolist()]
     return [_as_text(str(value)) for value in values.tolist()]
 
 
 def write_csv(path: PathLike, columns: Mapping[str, ArrayLike | Sequence[str]]) -> None:
-    """Write equally long columns under their names. Numbers keep every digit; words stay text."""
+    """Write equally long columns under their names. Doubles keep every digit; words stay text."""
     cells = [_cells(name, column) for name, column in columns.items()]
     if len({len(column) for column in cells}) > 1:
         raise InputError(f"the columns for {path} differ in length")
