@@ -44,7 +44,7 @@ def table(path):
     with Path(path).open(encoding="utf-8") as file:
         rows = list(csv.DictReader(file))
     return {
-        name: [row[name] if name == "flags" else float(row[name]) for row in rows]
+        name: [row[name] if name in ("flags", "error_record") else float(row[name]) for row in rows]
         for name in rows[0]
     }
 
