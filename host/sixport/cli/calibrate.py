@@ -8,6 +8,7 @@ from dataclasses import replace
 from pathlib import Path
 
 import click
+import numpy as np
 
 from sixport.cli import options
 from sixport.cli.options import warn
@@ -101,10 +102,7 @@ def command(
 
     def solve(standards: list[Standard], diode_laws: Detector | None) -> Calibration:
         if standard_uncertainty is not None:
-            standards = [
-                Standard(s.name, s.readings, s.gamma, standard_uncertainty, s.known)
-                for s in standards
-            ]
+            standards = [replace(s, uncertainty=np.array(standard_uncertainty)) for s in standards]
         return calibrate(standards, diode_laws, method=method, z0=ohms)
 
     with redirect_stdout(sys.stderr if as_json else sys.stdout):

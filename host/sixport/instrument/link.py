@@ -99,15 +99,18 @@ class Link:
                 self._stop()
 
     def write(self, data: bytes) -> None:
+        """Send bytes as they are, such as the answer to a pause."""
         with self._port_faults():
             self.port.write(data)
 
     def close(self) -> None:
+        """Stop any measurement, and close the port."""
         self._stop()
         with suppress(OSError):
             self.port.close()
 
     def reopen(self) -> None:
+        """Close the port and open it again. InstrumentError says why it cannot be."""
         self.close()
         self._decoder.forget()
         try:

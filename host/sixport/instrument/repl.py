@@ -51,9 +51,11 @@ class Repl(SerialTransport):  # type: ignore[misc]
         data_consumer: Callable[[bytes], object] | None = None,
         timeout_overall: float | None = None,
     ) -> Any:
+        """As mpremote's, but the port's own deadline takes the place of its time-outs."""
         return super().read_until(min_num_bytes, ending, None, data_consumer)
 
     def exec_raw_no_follow(self, command: str | bytes) -> None:
+        """As mpremote's, with a fresh deadline for each command."""
         self.serial.renew()
         super().exec_raw_no_follow(command)
 

@@ -59,6 +59,7 @@ def read_image(path: Path) -> bytes:
 
 
 def copy_image(image: bytes, drive: Path) -> None:
+    """Put a UF2 `image` on a Pico's boot `drive`, unless it is for another chip."""
     board = board_id(drive)
     if board is None:
         raise InstrumentError(

@@ -121,6 +121,7 @@ class GuidedCalibration:
             raise InputError(f"{self.path} holds nothing of this board, sweep and kit to resume")
         self._captures = self._earlier
         self._keep(self._earlier.readings)
+        self._complaints = {n: tuple(flag_complaints(r)) for n, r in self._earlier.readings.items()}
 
     def connect_simulated(self, name: str) -> None:
         """Put the standard `name` on a simulated board's port. A real board is left to its user."""

@@ -12,7 +12,8 @@ _HTTP_REQUEST = re.compile(rb"(GET|POST|HEAD|PUT|OPTIONS) /")
 class Session(Protocol):
     """One client's side of a remote protocol."""
 
-    def handle(self, line: bytes) -> None: ...
+    def handle(self, line: bytes) -> None:
+        """Act on one line, which comes without its ending."""
 
     def overlong(self) -> None:
         """A line that was too long has ended, and has been dropped."""
@@ -26,6 +27,7 @@ class Conversation:
         self._line = b""
 
     def feed(self, data: bytes) -> None:
+        """Take the client's next bytes, and hand each finished line to the session."""
         for line in self._lines(data):
             if _HTTP_REQUEST.match(line):
                 # Any web page can make a browser post text to a port on this machine.

@@ -64,6 +64,7 @@ class NanoVnaSession:
         }
 
     def handle(self, line: bytes) -> None:
+        """Echo a line, run its command, and send the answer and the prompt."""
         echo = re.sub(rb"[^ -~]", b"?", line.replace(b"\t", b" "))
         words = echo.decode().split()
         if not words:
@@ -74,6 +75,7 @@ class NanoVnaSession:
         self._answer(self._run(words[0], words[1:]))
 
     def overlong(self) -> None:
+        """Answer that the line was too long."""
         self._answer(["error: the line is too long"])
 
     def _answer(self, lines: list[str]) -> None:

@@ -18,6 +18,7 @@ class ScpiSession:
         self._commands = Commands(analyser, client)
 
     def handle(self, line: bytes) -> None:
+        """Run a line's commands up to the first error, which is queued, and send the replies."""
         replies = []
         try:
             for headers, parameters in syntax.split_line(line):
@@ -32,6 +33,7 @@ class ScpiSession:
             self._client.send(b";".join(replies) + b"\n")
 
     def overlong(self) -> None:
+        """Queue the error for a line that was too long."""
         self._commands.status.add(ScpiError(-363))
 
     def _run(self, headers: list[str], parameters: list[str]) -> Reply | None:

@@ -97,6 +97,7 @@ def number(text: str, unit: str, low: float, high: float) -> float:
 
 
 def whole_number(text: str, low: int, high: int) -> int:
+    """A parameter from `low` to `high`, rounded."""
     return round(number(text, "", low, high))
 
 
@@ -109,6 +110,7 @@ def choice(text: str, specs: Sequence[str]) -> str:
 
 
 def boolean(text: str) -> bool:
+    """A parameter that is ON, OFF, 1 or 0."""
     return choice(text, ["ON", "OFF", "1", "0"]) in ("ON", "1")
 
 

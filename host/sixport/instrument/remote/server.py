@@ -111,6 +111,7 @@ class PtyServer(_Server):
         self.name = os.ttyname(self._far)
 
     def send(self, data: bytes) -> None:
+        """Write to the client. TimeoutError if it has stopped reading."""
         deadline = time.monotonic() + SEND_TIMEOUT_S
         while data:
             if time.monotonic() > deadline or self._stopping.is_set():
@@ -120,6 +121,7 @@ class PtyServer(_Server):
                     data = data[os.write(self._near, data) :]
 
     def hung_up(self) -> bool:
+        """Never, since a pseudo-terminal outlives its clients."""
         return False
 
     def _serve(self) -> None:
