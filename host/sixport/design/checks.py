@@ -1,6 +1,7 @@
-"""The checks on numbers that every design starts with."""
+"""The checks on numbers that every design starts with, and the words that it ends with."""
 
 import math
+from collections.abc import Iterable
 from numbers import Integral, Real
 
 from sixport.core.units import format_quantity
@@ -8,6 +9,7 @@ from sixport.errors import InputError
 
 Band = tuple[float, float]
 LOWEST_HZ, HIGHEST_HZ = 1e3, 1e12
+_LOST_UNIT_M = 0.1  # no part of a board is so large, so millimetres were meant
 
 
 def check_range(name: str, value: float, low: float, high: float, unit: str = "") -> None:
@@ -18,7 +20,7 @@ def check_range(name: str, value: float, low: float, high: float, unit: str = ""
         return
     side, nearest = ("least", low) if value < low else ("most", high)
     given, allowed = (format_quantity(x, unit) if unit else f"{x:g}" for x in (value, nearest))
-    hint = "; a bare number is in metres" if unit == "m" and value >= 0.1 else ""
+    hint = "; a bare number is in metres" if unit == "m" and value >= _LOST_UNIT_M else ""
     raise InputError(f"{name} is {given}, but must be at {side} {allowed}{hint}")
 
 
@@ -46,3 +48,13 @@ def checked_band(band_hz: Band) -> Band:
 def band_text(band_hz: Band, digits: int = 4) -> str:
     """The band in words, such as "15 GHz to 21 GHz"."""
     return " to ".join(format_quantity(edge, "Hz", digits) for edge in band_hz)
+
+
+def lengths_text(lengths_m: Iterable[float]) -> str:
+    """Such as "12.5 mm, 3.1 mm"."""
+    return ", ".join(format_quantity(length_m, "m", 4) for length_m in lengths_m)
+
+
+def summary(result: object, *lines: str) -> str:
+    """A `repr` of a few lines, in the form of the swept results'."""
+    return f"<{type(result).__name__}: " + "\n  ".join(lines) + ">"

@@ -9,6 +9,7 @@ from sixport.design.e24 import VALUES, nearest_e24
 from sixport.errors import InputError
 
 _SLACK = 1 + 1e-9  # a value that is exactly on a bound meets it
+_MOST_RIPPLE = 0.5  # with more, the capacitor no longer holds a peak
 
 
 @dataclass(frozen=True)
@@ -48,9 +49,17 @@ def design_detector(
     hold_f: float = 100e-12,
     load_ohm: float | None = None,
 ) -> DetectorDesign:
-    """Bound RC by 1/(ripple·f) from below, and by the time between samples from above.
+    """A diode's load. RC lies between 1/(ripple·f) and the time from one sample to the next.
 
-    Without `load_ohm`, the load is the E24 value nearest the middle of its range.
+    Args:
+        lowest_hz: the lowest frequency to be detected.
+        sample_rate_hz: how often the detector is read.
+        ripple: the share of its voltage that the capacitor may lose in a cycle.
+        hold_f: the hold capacitor, in farads.
+        load_ohm: by default, the E24 value nearest the middle of its range.
+
+    Returns:
+        The capacitor and load, with the bounds on their time constant in seconds.
     """
     check_range("the lowest frequency", lowest_hz, LOWEST_HZ, HIGHEST_HZ, "Hz")
     check_range("the sample rate", sample_rate_hz, 1e-3, 1e9, "Hz")
@@ -59,7 +68,7 @@ def design_detector(
     shortest_s, longest_s = 1 / (ripple * lowest_hz), 1 / sample_rate_hz
     if shortest_s > longest_s * _SLACK:
         needed = sample_rate_hz / lowest_hz
-        other = f", or a ripple of {_up(100 * needed):g}%" if needed <= 0.5 else ""
+        other = f", or a ripple of {_up(100 * needed):g}%" if needed <= _MOST_RIPPLE else ""
         raise InputError(
             f"a ripple of {100 * ripple:g}% at {format_quantity(lowest_hz, 'Hz')} needs RC of "
             f"{_seconds(shortest_s)} or more, and {sample_rate_hz:g} samples/s need "

@@ -7,10 +7,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from sixport.core.arrays import Complex
+from sixport.design.checks import summary
 from sixport.design.substrates import Substrate
 from sixport.errors import InputError
 
-LARGEST_BOARD_M = 1.2
+LARGEST_BOARD_M = 1.2  # a whole sheet of laminate
 _ARC_STEP = math.radians(2)
 _OVERLAP_M = 1e-6  # so that tracks laid end to end leave no hairline between them
 
@@ -60,6 +61,14 @@ class Layout:
     def corners(self) -> tuple[complex, complex]:
         """The board's lower left and upper right."""
         return bounds([self.outline])
+
+    def __repr__(self) -> str:
+        low, high = self.corners
+        size = (
+            f"{(high - low).real * 1e3:.1f} × {(high - low).imag * 1e3:.1f} mm on {self.substrate}"
+        )
+        counts = f"{len(self.copper)} shapes, {len(self.vias)} vias, {len(self.parts)} parts"
+        return summary(self, self.title, size, counts)
 
 
 @dataclass(frozen=True, eq=False)

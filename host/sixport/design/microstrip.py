@@ -14,7 +14,13 @@ from numpy.typing import ArrayLike
 
 from sixport.core.arrays import SPEED_OF_LIGHT, Complex, Real
 from sixport.core.units import DB_PER_NEPER, format_quantity
-from sixport.design.checks import HIGHEST_HZ, LOWEST_HZ, check_range
+from sixport.design.checks import (
+    HIGHEST_HZ,
+    LOWEST_HZ,
+    band_text,
+    check_range,
+    summary,
+)
 from sixport.design.substrates import Substrate
 from sixport.errors import InputError, SixportWarning
 
@@ -45,6 +51,10 @@ class LineConstants:
         """The propagation constant α + jβ, per metre."""
         beta = 2 * np.pi * self.frequency_hz / SPEED_OF_LIGHT * np.sqrt(self.eps_eff)
         return np.asarray(self.loss_db_per_m / DB_PER_NEPER + 1j * beta)
+
+    def __repr__(self) -> str:
+        band = band_text((self.frequency_hz[0], self.frequency_hz[-1]))
+        return summary(self, band, f"{self.z0.min():.4g} to {self.z0.max():.4g} ohm")
 
 
 def line_constants(
@@ -125,17 +135,23 @@ class Microstrip:
         return min(across, SPEED_OF_LIGHT / (4 * height * math.sqrt(max(eps_r - 1, 1e-9))))
 
     def length_m(self, angle_deg: float) -> float:
-        """The length that delays a wave by `angle_deg`."""
+        """The length in metres that delays a wave by `angle_deg` degrees, at `frequency_hz`."""
         return self.wavelength_m * angle_deg / 360
 
     def sweep(self, frequency_hz: ArrayLike) -> LineConstants:
-        """The same line at other frequencies."""
+        """The line's `z0`, `eps_eff`, losses and `gamma`, (F,) each, at rising `frequency_hz`."""
         return line_constants(self.substrate, self.width_m, checked_sweep(frequency_hz))
 
     def to_network(
         self, length_m: float, frequency_hz: ArrayLike, *, z0: float = 50.0
     ) -> "skrf.Network":
-        """A piece of the line between ports of `z0`."""
+        """A piece of the line, as a scikit-rf two-port.
+
+        Args:
+            length_m: of the piece.
+            frequency_hz: (F,), rising.
+            z0: the impedance of the ports, in ohms.
+        """
         from skrf import Frequency
         from skrf.media import DefinedGammaZ0
 
@@ -220,7 +236,16 @@ def warn_if_unmakeable(line: Microstrip, name: str = "the line", top_hz: float =
 
 
 def analyse_microstrip(substrate: Substrate, width_m: float, frequency_hz: float) -> Microstrip:
-    """The impedance, effective permittivity and loss of a line whose finished width is given."""
+    """A line of known width (Hammerstad and Jensen 1980; Kirschning and Jansen 1982).
+
+    Args:
+        substrate: the board.
+        width_m: the finished width, after etching.
+        frequency_hz: one frequency, at which the values hold.
+
+    Returns:
+        The line, with its impedance in ohms, effective permittivity and loss in dB/m.
+    """
     check_substrate(substrate, frequency_hz)
     height = substrate.height_m
     check_range("the line's width", width_m, NARROWEST * height, WIDEST * height, "m")
@@ -230,7 +255,16 @@ def analyse_microstrip(substrate: Substrate, width_m: float, frequency_hz: float
 
 
 def synthesise_microstrip(substrate: Substrate, z0: float, frequency_hz: float) -> Microstrip:
-    """The line that has the impedance `z0` at `frequency_hz`."""
+    """The line of a given impedance, by inverting `analyse_microstrip`.
+
+    Args:
+        substrate: the board.
+        z0: the line's impedance, in ohms.
+        frequency_hz: one frequency, at which it has that impedance.
+
+    Returns:
+        The line, with its finished width in metres, effective permittivity and loss in dB/m.
+    """
     line = line_of_impedance(substrate, z0, frequency_hz)
     warn_if_unmakeable(line)
     return line

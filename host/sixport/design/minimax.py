@@ -7,7 +7,7 @@ import numpy as np
 
 from sixport.core.arrays import Real
 
-_STEP = 1e-6
+_STEP = 1e-6  # for slopes: far above rounding, and far below any curvature
 
 
 def minimise_worst(

@@ -23,7 +23,9 @@ __all__ = ["LinePrediction", "SampledLineDesign", "design_sampled_line", "design
 # Taps resolve a load from where they span this much of a wavelength, up to where the closest two
 # are this much apart, and over no wider a ratio than this. They only guide the search.
 _LEAST_SPAN, _MOST_GAP, _WIDEST_RATIO = 0.06, 0.25, 16.0
-_GOOD_GAIN, _HOPELESS_GAIN = 4.9, 15.0
+_GOOD_GAIN, _HOPELESS_GAIN = 4.9, 15.0  # outside these, another try seldom changes the verdict
+_NARROW = 1.5  # a ratio of frequencies that any spacing of taps can be chosen for
+_WORTH_OFFERING = 1.1  # a narrower band is of no use in place of the one asked for
 
 
 def design_uniform_line(
@@ -37,7 +39,16 @@ def design_uniform_line(
 ) -> SampledLineDesign:
     """Four taps an eighth of a wave apart at `centre_hz`, and as far from each end.
 
-    `band_hz` is where to predict; by default from a fifth of the centre to three times it.
+    Args:
+        substrate: the board.
+        centre_hz: where the line measures best.
+        band_hz: where to predict; by default from a fifth of the centre to three times it.
+        tap_ohm: each tap resistor.
+        chip: the resistors' size, "0402", "0805" or "ideal".
+        width_m: of the line, if it is not to be exactly 50 Ω.
+
+    Returns:
+        The line, with its taps' places in metres and its predicted noise gain.
     """
     line, fitted = _line(substrate, centre_hz, width_m), _parts(chip)
     band = checked_band((centre_hz / 5, 3 * centre_hz) if band_hz is None else band_hz)
@@ -71,12 +82,17 @@ def design_sampled_line(
     """The taps, tap resistors and pads, in E24 values, with the least worst noise gain in a band.
 
     Args:
+        substrate: the board.
+        band_hz: the lowest and highest frequency.
         chip: the resistors' size, "0402", "0805" or "ideal". It sets their room and parasitics.
         length_m: of the board, if it is given; otherwise what the taps need.
         width_m: of the line, if it is not to be exactly 50 Ω.
         max_pad_db: the most that the pads may lose together.
         max_noise_gain: a worse result is refused, with the nearest request that can be met.
         seed: of the search. Another seed may find another line.
+
+    Returns:
+        The line, with its parts' places in metres and values in ohms, and its noise gain.
     """
     band, fitted = checked_band(band_hz), _parts(chip)
     check_substrate(substrate, band[1])
@@ -120,9 +136,9 @@ def _easier_band(band: Band, wave_m_hz: float, span_m: float, gap_m: float) -> t
     """The nearest band that taps within `span_m` and `gap_m` apart should manage, and why."""
     lowest, highest = _LEAST_SPAN * wave_m_hz / span_m, _MOST_GAP * wave_m_hz / gap_m
     # Taps that are further apart still serve a narrow band, which can then start where it did.
-    top = max(highest, 1.5 * band[0]) if band[1] > 1.5 * band[0] else highest
-    high = min(max(band[1], 1.5 * lowest), top)
-    low = min(max(band[0], lowest, high / _WIDEST_RATIO), high / 1.5)
+    top = max(highest, _NARROW * band[0]) if band[1] > _NARROW * band[0] else highest
+    high = min(max(band[1], _NARROW * lowest), top)
+    low = min(max(band[0], lowest, high / _WIDEST_RATIO), high / _NARROW)
     causes = {
         f"the board leaves {_mm(span_m)} for the taps, too little for its low end": band[0]
         < lowest,
@@ -141,7 +157,7 @@ def _refusal(best: SampledLineDesign, nearest: SampledLineDesign, cause: str, li
     )
     bands = [band for design in (best, nearest) for band in _bands_within(design.prediction, limit)]
     low, high = max(bands, key=lambda band: band[1] / band[0], default=(1, 1))
-    if high < 1.1 * low:
+    if high < _WORTH_OFFERING * low:
         return text
     return f"{text}, or the band from about {band_text((low, high), 3)}"
 

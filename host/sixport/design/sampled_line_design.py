@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from sixport.core.arrays import Complex, Real
-from sixport.design.checks import Band
+from sixport.design.checks import Band, band_text, lengths_text, summary
 from sixport.design.microstrip import Microstrip
 from sixport.design.sampled_line_model import (
     LineLayout,
@@ -40,6 +40,11 @@ class LinePrediction:
     condition: Real
     q_points: Complex
 
+    def __repr__(self) -> str:
+        band, gain = band_text((self.frequency_hz[0], self.frequency_hz[-1])), self.noise_gain
+        spread = f"noise gain {gain.min():.3g} to {gain.max():.3g}"
+        return summary(self, f"{gain.size} points, {band}", spread)
+
 
 @dataclass(frozen=True, eq=False)
 class SampledLineDesign:
@@ -52,7 +57,7 @@ class SampledLineDesign:
     parts: Parts
 
     def predict(self, frequency_hz: ArrayLike) -> LinePrediction:
-        """The line's quality at rising frequencies."""
+        """The line's noise gain, condition and q-points (Engen 1977) at rising `frequency_hz`."""
         constants = self.line.sweep(frequency_hz)
         a, b = tap_voltages(self.layout, constants, self.parts)
         singular = np.linalg.svd(power_matrix(a, b), compute_uv=False)
@@ -128,6 +133,14 @@ class SampledLineDesign:
             name: [float(f"{value:.6g}") for value in column]
             for name, column in zip(names, columns, strict=True)
         } | {"delay_per_k": _FR4_DELAY_PER_K if self.line.substrate.name == "FR4" else 0.0}
+
+    def __repr__(self) -> str:
+        return summary(
+            self,
+            f"{band_text(self.band_hz)}, on {self.line.substrate}",
+            f"taps of {float(self.layout.tap_ohm):g} ohm at {lengths_text(self.layout.tap_m)}",
+            f"worst noise gain {self.worst_noise_gain:.3g}",
+        )
 
 
 _DETECTOR = {

@@ -30,7 +30,7 @@ LEAST_PAD_DB = 1.0  # a smaller pad is left out: its resistors would be mostly p
 _TAP_OHM = (430.0, 1000.0)  # lower loads the line too much, and higher starves the diode
 _STEP_M = 0.05e-3  # of the gaps
 _CLEARANCE = 1.2  # nearer to blind than this, the noise gain has peaks that a coarse grid misses
-_STARTS = 4
+_STARTS = 4  # separate populations, as one often settles in a local minimum
 
 
 @dataclass(frozen=True)

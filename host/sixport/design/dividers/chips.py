@@ -45,11 +45,11 @@ class ChipResistor:
         return self.length_m - 2 * self.terminal_m
 
     def via_distance_m(self, substrate: Substrate) -> float:
-        """From the live pad's edge to the centre of the via, which clears the other terminal."""
+        """Metres from the live pad's edge to the via's centre, which clears the other terminal."""
         return self.gap_m + self.terminal_m + via_drill_m(substrate) / 2
 
     def series_inductance_h(self, substrate: Substrate, *, grounded: bool) -> float:
-        """The part's own inductance, that of its path over the ground plane, and any via's."""
+        """Henries: the part's own, its path's over the ground plane and, if `grounded`, a via's."""
         path = line_of_width(substrate, self.width_m, 1e6)
         henry_per_m = path.z0 * math.sqrt(path.eps_eff) / SPEED_OF_LIGHT
         if not grounded:

@@ -45,12 +45,24 @@ def design_divider(
     fixed: Mapping[str, float] | None = None,
     optimise: bool = True,
 ) -> Divider:
-    """An equal-split divider with the most margin to its limits, in ideal lines or microstrip.
+    """The equal-split divider with the most margin to its limits (Wilkinson 1960; Gysel 1975).
 
-    `kind` is "gysel", "wilkinson", "wilkinson-transformer", "tee", "rat-race" or "three-branch".
-    `limits_db` is like {"S11": -25, "S21": -3.3, "S22": -15, "S32": -15}. A stated limit that
-    cannot be met is an InputError; one left out has a default, and missing that is a warning.
-    `fixed` holds values in ohms, like {"R": 100}. `optimise=False` keeps the textbook's.
+    Args:
+        kind: "gysel", "wilkinson", "wilkinson-transformer", "tee", "rat-race" or "three-branch".
+        band_hz: the lowest and highest frequency.
+        ways: how many outputs there are.
+        z0: the impedance of the ports, in ohms.
+        limits_db: like {"S11": -25, "S21": -3.3, "S22": -15, "S32": -15}. A stated limit that
+            cannot be met is an InputError; one left out has a default, and missing that is a
+            warning.
+        substrate: the board; without one, the lines are ideal.
+        chip: the resistors' package; by default one that suits the wavelength.
+        feed_m: the line from each port, at the board's edge, to the divider.
+        fixed: values in ohms that the search must keep, like {"R": 100}.
+        optimise: False keeps the textbook's values.
+
+    Returns:
+        The divider: its lines, its resistance in ohms, and its predicted S-parameters.
     """
     band_hz = checked_band(band_hz)
     space = _space(kind, band_hz, ways, z0, substrate, chip, feed_m, fixed or {}, optimise)
@@ -75,7 +87,11 @@ def compare_dividers(
     feed_m: float | None = None,
     optimise: bool = True,
 ) -> list[Divider]:
-    """Every kind that has `ways` outputs, each at its best. See `.broken` for what each misses."""
+    """Every kind of divider that has `ways` outputs, each at its best.
+
+    The arguments are those of `design_divider`, but a missed limit is no error: each divider in
+    the result names the ones that it misses in `broken`.
+    """
     band_hz = checked_band(band_hz)
     dividers = []
     for kind in KINDS:

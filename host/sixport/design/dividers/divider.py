@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from sixport.core.arrays import Complex, Real
-from sixport.design.checks import Band, band_text
+from sixport.design.checks import Band, band_text, summary
 from sixport.design.dividers.chips import ChipResistor
 from sixport.design.dividers.limits import Decibels, broken_limits, figure_curves_db, worst_of
 from sixport.design.dividers.model import Model, Values
@@ -79,11 +79,11 @@ class Divider:
         return float(np.ptp(20 * np.log10(outputs), axis=-1).max())
 
     def s(self, frequency_hz: ArrayLike) -> Complex:
-        """The S-parameters (F, ways + 1, ways + 1)."""
+        """The S-parameters (F, ways + 1, ways + 1) at rising `frequency_hz`, by nodal analysis."""
         return self.model.solve(self.values, checked_sweep(frequency_hz)).s
 
     def to_network(self, frequency_hz: ArrayLike | None = None) -> "skrf.Network":
-        """The prediction at the frequencies given, or at 401 across the band."""
+        """A scikit-rf network of the prediction, at `frequency_hz` or at 401 points in band."""
         import skrf
 
         in_band: Real = np.linspace(*self.band_hz, CHECK_POINTS)
@@ -94,3 +94,8 @@ class Divider:
     def __str__(self) -> str:
         medium = f"on {self.substrate}" if self.substrate else "in ideal lines"
         return f"{self.ways}-way {self.kind}, {band_text(self.band_hz)}, {medium}"
+
+    def __repr__(self) -> str:
+        worst = ", ".join(f"{name} {value:.1f} dB" for name, value in self.worst_db.items())
+        verdict = f"misses {', '.join(self.broken)}" if self.broken else "meets its limits"
+        return summary(self, str(self), f"worst {worst}", verdict)

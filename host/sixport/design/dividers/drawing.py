@@ -19,6 +19,7 @@ from sixport.design.substrates import Substrate
 from sixport.errors import InputError
 
 _BEND_RADIUS = 1.5  # in line widths
+_FULLEST = 0.8  # of the room between two lines: more copper couples them
 
 
 @dataclass
@@ -79,7 +80,7 @@ class _Sketch:
 
     def need_room(self, room_m: float, copper_m: float) -> None:
         """Refuse lines so wide that they would run together."""
-        if copper_m > 0.8 * room_m:
+        if copper_m > _FULLEST * room_m:
             height_m = self.board.substrate.height_m * 0.7 * room_m / copper_m
             raise InputError(
                 f"the {self.divider.kind}'s lines are so wide for their length that they would "
@@ -183,7 +184,7 @@ def check_drawable(ways: int, substrate: Substrate | None) -> None:
 
 
 def divider_layout(divider: Divider) -> Layout:
-    """The board that the prediction of a two-way microstrip divider describes."""
+    """The board that the prediction of a two-way microstrip `divider` describes, in metres."""
     check_drawable(divider.ways, divider.substrate)
     board = divider.model.board
     assert board is not None

@@ -12,8 +12,8 @@ from sixport.design.dividers.space import Space
 from sixport.design.e24 import VALUES
 from sixport.design.minimax import minimise_worst
 
-_POINTS = 41
-_SCOUTS = 48
+_POINTS = 41  # in band: a divider has only a few ripples
+_SCOUTS = 48  # random starts, in case the textbook's lies in a poor valley
 _HELD_STRAIN = 0.995  # leaves room for a peak between two of the search's frequencies
 
 

@@ -32,10 +32,16 @@ def resistor_power(
     input_w: float = 1.0,
     frequency_hz: ArrayLike | None = None,
 ) -> Real:
-    """The watts (F, R) in each resistor, with a load of reflection `loads[i]` on port i + 2.
+    """The power that mismatched loads send into the resistors.
 
-    A reflection is a number, or an array (F,). `input_w` comes from a matched source.
-    The frequencies are 401 across the band unless given.
+    Args:
+        divider: a result of `design_divider`.
+        loads: the reflection on each output, from port 2 on: a number, or (F,).
+        input_w: the power from a matched source.
+        frequency_hz: (F,); by default 401 across the band.
+
+    Returns:
+        (F, R), the watts in each of the R resistors.
     """
     check_range("the input power", input_w, 0, math.inf, "W")
     s, u = _response(divider, frequency_hz)
@@ -62,7 +68,17 @@ def worst_resistor_power(
     input_w: float = 1.0,
     frequency_hz: ArrayLike | None = None,
 ) -> Real:
-    """The most watts (F, R) in each resistor, when any one output reflects at the worst phase."""
+    """The most power in the resistors when any one output reflects, at the worst phase.
+
+    Args:
+        divider: a result of `design_divider`.
+        reflection: the size of that reflection, from 0 to 1.
+        input_w: the power from a matched source.
+        frequency_hz: (F,); by default 401 across the band.
+
+    Returns:
+        (F, R), the watts in each of the R resistors.
+    """
     check_range("the input power", input_w, 0, math.inf, "W")
     check_range("the size of the load's reflection", reflection, 0, 1)
     s, u = _response(divider, frequency_hz)

@@ -18,7 +18,7 @@ from sixport.design.microstrip import NARROWEST, line_of_impedance, line_of_widt
 from sixport.errors import InputError
 
 _IMPEDANCE_RANGE = (0.5, 2.5)  # in units of Z₀, and wider where the textbook value needs it
-_RESISTANCE_RANGE = (0.4, 5.0)
+_RESISTANCE_RANGE = (0.4, 5.0)  # the search's bounds, as ratios
 _LENGTH_RANGE = (0.7, 1.3)  # of the nominal length
 _SQUATTEST = 0.1  # width in wavelengths: a line much wider than this is mostly junction
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from sixport.core.arrays import Boolean, Real
-from sixport.design.checks import check_count, check_range
+from sixport.design.checks import check_count, check_range, summary
 from sixport.design.dividers.builds import (
     Builds,
     BuildTolerances,
@@ -27,7 +27,7 @@ from sixport.errors import InputError
 
 POINTS = 61
 _BATCH = 64  # trials at a time, so that the arrays stay in the processor's cache
-_CAUSE_TRIALS = 64
+_CAUSE_TRIALS = 64  # enough to rank the causes, which is all that they are for
 
 
 @dataclass(frozen=True)
@@ -74,7 +74,7 @@ class Yield:
         return float(np.all(list(self.passes.values()), axis=0).mean())
 
     def limits_passed_by(self, share: float) -> dict[str, float]:
-        """For each figure on its own, the limit that this share of the trials would meet."""
+        """For each figure alone, the limit in dB that `share` (0 to 1) of the trials would meet."""
         check_range("the share", share, 0, 1)
         return {
             name: float(np.quantile(values, 1 - share if name == "S21" else share))
@@ -88,6 +88,12 @@ class Yield:
         half = (k * p * (1 - p) + k**2 / 4) ** 0.5
         return max((p + k / 2 - half) / (1 + k), 0.0), min((p + k / 2 + half) / (1 + k), 1.0)
 
+    def __repr__(self) -> str:
+        low, high = self.interval
+        passed = f"{self.share:.1%} of {self.trials} trials pass ({low:.1%} to {high:.1%})"
+        causes = [f"most harmful: {cause.name}" for cause in self.causes[:1]]
+        return summary(self, passed, str(self.divider), *causes)
+
 
 def estimate_yield(
     divider: Divider,
@@ -97,9 +103,18 @@ def estimate_yield(
     seed: int = 0,
     limits_db: Decibels | None = None,
 ) -> Yield:
-    """Build `trials` copies of a microstrip divider, and test each at 61 frequencies in band.
+    """Monte Carlo: build copies of a microstrip divider, and test each at 61 frequencies in band.
 
-    `limits_db` replaces some or all of the limits that the divider was designed to.
+    Args:
+        divider: a result of `design_divider`.
+        tolerances: how far a build strays; by default `BuildTolerances()`.
+        trials: how many copies are built.
+        seed: of the random numbers.
+        limits_db: replaces some or all of the limits that the divider was designed to.
+
+    Returns:
+        The share that passes, with its 95% interval (Wilson 1927), each trial's worst figures in
+        dB, and the causes of failure, ranked.
     """
     if divider.substrate is None:
         raise InputError("yield varies the widths of real lines; design the divider on a substrate")

@@ -59,7 +59,7 @@ class Fixture:
         return SPEED_OF_LIGHT / (2 * frequency_hz) * math.sqrt(1 - filled)
 
     def cutoff_hz(self, substrate: Substrate | None = None) -> float | None:
-        """Where the channel's first waveguide mode starts, if its width or height is given."""
+        """Where the channel's first waveguide mode starts, in hertz; None without its size."""
         width_m, height_m = self.channel_width_m, self.channel_height_m
         cutoffs = [self.widest_channel_m(1.0, substrate) / width_m] if width_m else []
         cutoffs += [SPEED_OF_LIGHT / (2 * height_m)] if height_m else []

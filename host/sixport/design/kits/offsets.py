@@ -8,7 +8,15 @@ from typing import Literal
 import numpy as np
 
 from sixport.core.arrays import Complex, Real
-from sixport.design.checks import Band, band_text, check_count, check_range, checked_band
+from sixport.design.checks import (
+    Band,
+    band_text,
+    check_count,
+    check_range,
+    checked_band,
+    lengths_text,
+    summary,
+)
 from sixport.design.kits.medium import Medium, medium_of
 from sixport.design.minimax import minimise_worst
 from sixport.design.substrates import Substrate
@@ -21,7 +29,7 @@ _USUAL_STANDARDS = 6  # one more than the solve needs, so that a wrong one shows
 _GENERATIONS, _PARENTS, _CHILDREN = 10, 5, 120
 _TEST_POINTS, _REFINING_POINTS = 16, 2000
 _STEP_RAD = math.radians(15)  # of the longest offset's echo, between the search's frequencies
-_WIDEST_RATIO = 200
+_WIDEST_RATIO = 200  # of frequencies: beyond it, the longest offset turns too often
 _MOST_TURNS = 16  # of that echo at the top of the band: a longer line's delay is hard to know
 
 End = Literal["match", "short", "open"]
@@ -57,7 +65,7 @@ class OffsetKit:
         return kit_weakness(_reflections(self.flush, signs, np.array(self.lengths_m), gamma))
 
     def to_kit(self) -> Kit:
-        """The definitions, with ideal terminations."""
+        """The standards as a `Kit` to calibrate with, their terminations ideal."""
         z0 = self.medium.z0
         flush = [Definition(end, Circuit(end), z0=z0) for end in self.flush]
         offsets = [
@@ -68,6 +76,12 @@ class OffsetKit:
 
     def __str__(self) -> str:
         return f"Six-port kit, {band_text(self.band_hz)}"
+
+    def __repr__(self) -> str:
+        offsets = f"offsets {lengths_text(self.lengths_m)} ({', '.join(self.ends)})"
+        return summary(
+            self, str(self), str(self.medium), offsets, f"worst weakness {self.weakness.max():.3g}"
+        )
 
 
 def design_offset_kit(
@@ -80,10 +94,19 @@ def design_offset_kit(
     shorts_only: bool = False,
     longest_m: float = math.inf,
 ) -> OffsetKit:
-    """The offsets that, with a match, a short and an open, make the worst weakness least.
+    """The offsets that, with a match, a short and an open, make a kit's worst weakness least.
 
-    The lines are in air unless `eps_eff` or `substrate` is given. By default the kit has six
-    standards, or more if the band needs them. `shorts_only` does without opens.
+    Args:
+        band_hz: the lowest and highest frequency.
+        eps_eff: the effective permittivity of the lines, in place of a `substrate`.
+        substrate: the board. With neither of these, the lines are in air.
+        z0: the impedance of the ports, in ohms.
+        offsets: how many; by default enough for six standards, or more if the band needs them.
+        shorts_only: do without opens.
+        longest_m: the longest line that can be made.
+
+    Returns:
+        The kit: each offset's end and its length in metres, and its `weakness` over the band.
     """
     band_hz = checked_band(band_hz)
     check_range("the longest offset", longest_m, 1e-6, math.inf, "m")

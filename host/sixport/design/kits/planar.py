@@ -5,7 +5,7 @@ from typing import Literal
 
 import numpy as np
 
-from sixport.design.checks import Band, band_text, check_range
+from sixport.design.checks import Band, band_text, check_range, lengths_text, summary
 from sixport.design.discontinuities import open_end_extension_m, via_inductance_h
 from sixport.design.kits.coupons import Coupon, coupon_layout, short_vias_m
 from sixport.design.kits.fixture import Fixture
@@ -62,7 +62,7 @@ class PlanarKit:
         return {"thru": 0.0} | {f"line_{number}": length_m for number, length_m in lines}
 
     def to_kit(self) -> Kit:
-        """The standards' definitions, as the models predict them."""
+        """The standards as a `Kit` to calibrate with, as the line and via models predict them."""
         medium, band_hz = self.trl.medium, self.trl.band_hz
         ends = {
             "open": Circuit("open"),
@@ -79,11 +79,25 @@ class PlanarKit:
     def __str__(self) -> str:
         return f"Planar kit, {band_text(self.trl.band_hz)}"
 
+    def __repr__(self) -> str:
+        offsets, lines = lengths_text(self.offsets_m), lengths_text(self.trl.lengths_m)
+        return summary(self, str(self), str(self.trl.medium), f"offsets {offsets}; lines {lines}")
+
 
 def design_planar_kit(
     band_hz: Band, substrate: Substrate, *, z0: float = 50.0, access_m: float | None = None
 ) -> PlanarKit:
-    """A kit in which, at every frequency, some offset's Γ is 20° to 160° from the flush ones'."""
+    """A kit in which, at every frequency, some offset's Γ is 20° to 160° from the flush ones'.
+
+    Args:
+        band_hz: the lowest and highest frequency.
+        substrate: the board.
+        z0: the impedance of the ports, in ohms.
+        access_m: from the board's edge to the reference plane; by default, as suits the substrate.
+
+    Returns:
+        The kit: its line, its offsets in metres, and its thrus, which serve for TRL.
+    """
     if substrate is None:
         raise InputError("a planar kit needs a substrate")
     fixture = None
@@ -100,7 +114,7 @@ def design_planar_kit(
 
 
 def kit_layout(kit: PlanarKit | TrlKit) -> Layout:
-    """A microstrip kit's standards on one board, with room for edge connectors."""
+    """A microstrip `kit`'s standards on one board, in metres, with room for edge connectors."""
     if isinstance(kit, PlanarKit):
         thru_m = 2 * kit.access_m
         coupons = [Coupon(name, thru_m + extra_m) for name, extra_m in kit.thrus_m.items()]

@@ -12,7 +12,15 @@ from numpy.typing import ArrayLike
 from sixport.core.arrays import Real
 from sixport.core.flags import describe_spans
 from sixport.core.units import format_quantity
-from sixport.design.checks import Band, band_text, check_count, check_range, checked_band
+from sixport.design.checks import (
+    Band,
+    band_text,
+    check_count,
+    check_range,
+    checked_band,
+    lengths_text,
+    summary,
+)
 from sixport.design.kits import trl_lines
 from sixport.design.kits.fixture import Fixture, check_channel
 from sixport.design.kits.medium import Medium, medium_of
@@ -40,12 +48,12 @@ class TrlKit:
         return self.medium.microstrip.substrate if self.medium.microstrip else None
 
     def phase_deg(self, frequency_hz: ArrayLike) -> Real:
-        """(F, N): how far each line lags the thru."""
+        """(F, N): the degrees by which each line lags the thru, at rising `frequency_hz`."""
         beta = self.medium.beta(checked_sweep(frequency_hz))
         return np.asarray(np.degrees(np.outer(beta, self.lengths_m)))
 
     def error_factor(self, frequency_hz: ArrayLike) -> Real:
-        """(F,): the calibration's error, over that with one line at 90°."""
+        """(F,): the error at `frequency_hz`, over that with one line at 90° (Marks 1991)."""
         error = trl_lines.multiline_error if self.multiline else trl_lines.classic_error
         return error(self.medium.beta(checked_sweep(frequency_hz)), np.array(self.lengths_m))
 
@@ -93,6 +101,12 @@ class TrlKit:
     def __str__(self) -> str:
         return f"{'Multiline ' if self.multiline else ''}TRL kit, {band_text(self.band_hz)}"
 
+    def __repr__(self) -> str:
+        lines = f"lines {lengths_text(self.lengths_m)} longer than the thru"
+        return summary(
+            self, str(self), str(self.medium), lines, f"worst error factor {self.worst_error:.3g}"
+        )
+
 
 def design_trl_kit(
     band_hz: Band,
@@ -107,10 +121,22 @@ def design_trl_kit(
     margin_deg: float = 20.0,
     fixture: Fixture | None = None,
 ) -> TrlKit:
-    """The lines for a band, in a medium given by `eps_eff` or by `substrate`.
+    """The lines for TRL (Engen and Hoer 1979) or multiline TRL (Marks 1991) over a band.
 
-    By default there are as few as keep one within `margin_deg` to 180° − `margin_deg` everywhere.
-    A `multiline` set has one more, and the least worst error. `lengths_m` judges lines you have.
+    Args:
+        band_hz: the lowest and highest frequency.
+        eps_eff: the effective permittivity of the lines, in place of a `substrate`.
+        substrate: the board.
+        z0: the impedance of the ports, in ohms.
+        multiline: use all lines at once. Such a set has one more, and the least worst error.
+        lines: how many; by default as few as keep one within the margin everywhere.
+        lengths_m: lines that you have, to be judged and not designed.
+        longest_m: the longest line that can be made.
+        margin_deg: how near a line may come to 0° or 180° and still serve.
+        fixture: the carriers' sizes; by default `Fixture.for_substrate`.
+
+    Returns:
+        The kit: how much longer than the thru each line is, in metres, and its error factor.
     """
     band_hz = checked_band(band_hz)
     check_range("the margin in degrees", margin_deg, 1, 80)

@@ -16,6 +16,7 @@ _SCOUTING_POINTS = 1_500_000
 _REFINING_POINTS = 200_000
 _MOST_STARTS = 12
 _BLOCKS = 160
+_CROWDED = 0.1  # of the least gap between two lengths: what the optimiser may leave unmet
 
 
 def line_ratio(margin_rad: float) -> float:
@@ -99,5 +100,5 @@ def multiline_lengths(beta: Real, lines: int, longest_m: float) -> Real:
     bounds = np.full(lines, low), np.full(lines, high)
     refined = np.array([minimise_worst(costs, start, *bounds) for start in best])
     errors, crowding = costs(refined)
-    crowded = crowding.max(axis=-1, initial=0) > 0.1
+    crowded = crowding.max(axis=-1, initial=0) > _CROWDED
     return np.sort(refined[np.lexsort([errors.max(axis=-1), crowded])[0]])[::-1]
