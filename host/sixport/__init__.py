@@ -30,7 +30,7 @@ if TYPE_CHECKING:
     from sixport.files.formats.touchstone import write_touchstone
     from sixport.files.layout.gerber import save_gerber
     from sixport.files.layout.svg import save_svg
-    from sixport.files.material import save_material
+    from sixport.files.material import load_material, save_material
     from sixport.files.measurement import load_measurement, save_measurement
     from sixport.files.readings import load_diode_table, load_readings, save_readings
     from sixport.files.stored.calibration import load_calibration, save_calibration
@@ -86,6 +86,7 @@ __all__ = [
     "load_diode_table",
     "load_dual_calibration",
     "load_kit",
+    "load_material",
     "load_measurement",
     "load_readings",
     "load_sparameters",

@@ -115,7 +115,7 @@ def test_points_that_the_calibration_flagged_stay_flagged(material, name):
     save_sparameters(name, SParameters(X_BAND, network(HOLDER, X_BAND, 4 - 0.2j).s, flags=flags))
     material(*PLACED, "--band", "9GHz:11GHz", file=name).succeeded()
     found = table()
-    assert found["frequency_hz"][found["flags"] == "doubtful input"] == pytest.approx([X_BAND[60]])
+    assert found["frequency_hz"][found["flags"] == "doubtful input; weak kit"] == X_BAND[60]
 
 
 def test_the_uncertainties_in_a_calibrations_table_are_inherited(material):
@@ -172,3 +172,8 @@ def test_theory_the_other_port_and_the_absorber_have_columns(material):
 def test_bad_input_gets_one_line_and_writes_nothing(material, tmp_path, words, cause):
     material(*words).refused(cause)
     assert not (tmp_path / "out.csv").exists()
+
+
+def test_an_assumed_uncertainty_is_stated(material):
+    assert "0.01 is assumed" in material(*PLACED).succeeded().out
+    assert "assumed" not in material(*PLACED, "--s-uncertainty", "0.01").succeeded().out

@@ -149,7 +149,7 @@ def test_overmoded_and_flagged_input_points_are_flagged():
     flags = NetworkFlag.WEAK_KIT.where(frequency_hz == 9e9)
     data = SParameters(frequency_hz, network(PTFE, frequency_hz, 2.04).s, flags=flags)
     words = extract(data, PTFE).flag_words
-    assert (words[0], words[1], words[-1]) == ("doubtful input", "", "overmoded")
+    assert (words[0], words[1], words[-1]) == ("doubtful input; weak kit", "", "overmoded")
 
 
 @pytest.mark.parametrize(

@@ -7,6 +7,7 @@ from typing import Any
 import click
 import numpy as np
 
+from sixport.cli.bands import inside
 from sixport.cli.material_options import (
     CONSTANT,
     DIAMETERS,
@@ -14,20 +15,29 @@ from sixport.cli.material_options import (
     GUIDE,
     LAYERS,
     WALL_LOSS,
-    Lengths,
-    Measured,
     choose_guide,
 )
 from sixport.cli.material_report import report_material
 from sixport.cli.options import BAND, FILE, NUMBER, output, plot_option, refuse_overwriting
+from sixport.core.sparameters import SParameters
+from sixport.files.corrected import load_sparameters
 from sixport.files.material import save_material
-from sixport.materials import Holder, Material, extract, find_position
+from sixport.materials import Material, extract, place_sample
 from sixport.materials.extraction import Port
 from sixport.materials.holder import CALIPER_M
 from sixport.materials.material import Method
 
 _PORTS: dict[str | None, Port | None] = {None: None, "1": 1, "2": 2, "both": "both"}
-_HOLDER_KEYWORDS = ("gap", "inner_gap", "thickness_uncertainty", "length_uncertainty")
+_LENGTHS = (
+    "thickness",
+    "before",
+    "after",
+    "length",
+    "gap",
+    "inner_gap",
+    "thickness_uncertainty",
+    "length_uncertainty",
+)
 
 
 @click.command()
@@ -53,7 +63,9 @@ _HOLDER_KEYWORDS = ("gap", "inner_gap", "thickness_uncertainty", "length_uncerta
 @click.option("--inner-gap", type=DISTANCE, default=0.0, help="The radial gap at a coax's centre.")
 @click.option("--diameters", type=DIAMETERS, help="The coaxial line's, which its gaps need.")
 @click.option("--wall-loss", type=WALL_LOSS, help="The empty guide's: mid-band, or 1 GHz in coax.")
-@click.option("--s-uncertainty", type=NUMBER, help="Of a reflection coefficient.  [default: 0.01]")
+@click.option(
+    "--s-uncertainty", type=NUMBER, help="Of a reflection.  [default: the file's, or 0.01]"
+)
 @click.option("--thickness-uncertainty", type=DISTANCE, default=CALIPER_M, help="[default: 20um]")
 @click.option(
     "--length-uncertainty",
@@ -78,8 +90,17 @@ def command(file: Path, out: Path | None, plot: Path | None, **options: Any) -> 
     """
     refuse_overwriting([out, plot], [file, options["empty"]])
     method, port = _method(options), _PORTS[options["from_port"]]
-    network = Measured.read(file, options["band"])
-    holder = _holder(network, method, options)
+    network = _read(file, options["band"])
+    holder = place_sample(
+        network,
+        choose_guide(options["guide"], options["coax"], options["diameters"]),
+        empty=options["empty"] and _read(options["empty"], options["band"]),
+        locate=options["locate"],
+        method=method,
+        port=port,
+        wall_loss_db_per_m=options["wall_loss"],
+        **{f"{name}_m": options[name] for name in _LENGTHS},
+    )
     solve = partial(
         extract,
         network,
@@ -117,17 +138,10 @@ def _method(options: dict[str, Any]) -> Method:
     return "nonmagnetic" if options["nonmagnetic"] else "nrw"
 
 
-def _holder(network: Measured, method: Method, options: dict[str, Any]) -> Holder:
-    guide = choose_guide(options["guide"], options["coax"], options["diameters"])
-    empty = None if options["empty"] is None else Measured.read(options["empty"], options["band"])
-    lengths = Lengths(
-        options["thickness"], options["before"], options["after"], options["length"], empty
-    )
-    sizes = {f"{name}_m": options[name] for name in _HOLDER_KEYWORDS}
-    holder = lengths.holder(guide, wall_loss_db_per_m=options["wall_loss"], **sizes)
-    if options["locate"]:
-        return find_position(network, holder)
-    return lengths.place(network, holder, method, options["from_port"])
+def _read(path: Path, band: tuple[float, float] | None) -> SParameters:
+    """The part of a file inside `band`. It may hold only some of the S-parameters."""
+    data = load_sparameters(path, raw=True, partial=True)
+    return data.at(inside(data.frequency_hz, band, path))
 
 
 def _theory(material: Material, eps: complex | None, mu: complex | None) -> Material | None:

@@ -6,6 +6,7 @@ from sixport.materials.guides import Coax, Waveguide
 from sixport.materials.holder import Holder
 from sixport.materials.lengths import find_length, find_position, find_wall_loss
 from sixport.materials.material import Material
+from sixport.materials.placing import place_sample
 
 __all__ = [
     "Coax",
@@ -17,4 +18,5 @@ __all__ = [
     "find_length",
     "find_position",
     "find_wall_loss",
+    "place_sample",
 ]

@@ -5,7 +5,7 @@ import numpy as np
 from sixport.core.arrays import Boolean, Complex, Integer, Real
 from sixport.materials.dispersion import dispersion_cost
 from sixport.materials.guides import filling, propagation
-from sixport.materials.sweep import Sweep, spread_out
+from sixport.materials.sweep import FaceSweep, spread_out
 
 TURN = 2 * np.pi
 JUDGED_POINTS = 48
@@ -54,9 +54,9 @@ def unlikeliness(eps_mu: Complex) -> Real:
 
 
 def find_path(
-    sweep: Sweep,
-    face: Complex,
-    passage: Complex,
+    sweep: FaceSweep,
+    interface: Complex,
+    single_pass: Complex,
     clear: Boolean,
     *,
     nonmagnetic: bool,
@@ -67,29 +67,34 @@ def find_path(
     The phase cannot be followed through a band that is not `clear` of the noise, so each stretch
     between such bands is judged by itself.
     """
-    finite = np.isfinite(passage) & (passage != 0) & np.isfinite(face) & (sweep.frequency_hz > 0)
+    finite = (
+        np.isfinite(single_pass)
+        & (single_pass != 0)
+        & np.isfinite(interface)
+        & (sweep.frequency_hz > 0)
+    )
     usable = finite & clear if (finite & clear).any() else finite
     expected = 0.0 if estimate is None else np.diff(_path_of(sweep, slice(None), estimate).imag)
-    delay = phase_delay(sweep.frequency_hz, passage, usable, expected)
-    path = -np.log(np.abs(passage)) + 1j * delay
+    delay = phase_delay(sweep.frequency_hz, single_pass, usable, expected)
+    path = -np.log(np.abs(single_pass)) + 1j * delay
     turns, ambiguous = np.zeros(path.size), usable.copy()
     for order, stretch in enumerate(_stretches(usable)):
         points = stretch.start + spread_out(usable[stretch], JUDGED_POINTS)
-        whole, doubt = _whole_turns(
-            sweep, points, face[points], path[points], nonmagnetic, estimate
+        whole, uncertain = _whole_turns(
+            sweep, points, interface[points], path[points], nonmagnetic, estimate
         )
         turns[stretch if order else slice(None)] = whole
         each = stretch.start + np.flatnonzero(usable[stretch])
-        ambiguous[stretch] = doubt or _loses_count(sweep, each, path[each] + 1j * TURN * whole)
+        ambiguous[stretch] = uncertain or _loses_count(sweep, each, path[each] + 1j * TURN * whole)
     return path + 1j * TURN * turns, ambiguous
 
 
-def _path_of(sweep: Sweep, points: Integer | slice, eps_mu: Complex | float) -> Complex:
+def _path_of(sweep: FaceSweep, points: Integer | slice, eps_mu: Complex | float) -> Complex:
     holder = sweep.holder
     return propagation(holder.guide, sweep.frequency_hz[points], eps_mu) * holder.thickness_m
 
 
-def _loses_count(sweep: Sweep, points: Integer, path: Complex) -> bool:
+def _loses_count(sweep: FaceSweep, points: Integer, path: Complex) -> bool:
     """Whether a long step of the sweep ends far from where the material before it leads.
 
     A lost turn stays lost, so it also shows from one point earlier and at one point later. A bad
@@ -118,9 +123,9 @@ def _stretches(usable: Boolean) -> list[slice]:
 
 
 def _whole_turns(
-    sweep: Sweep,
+    sweep: FaceSweep,
     points: Integer,
-    face: Complex,
+    interface: Complex,
     path: Complex,
     nonmagnetic: bool,
     estimate: float | None,
@@ -136,17 +141,17 @@ def _whole_turns(
     turns = lowest + np.arange(min(reach / TURN + 3, 2000))
     paths = path + 1j * TURN * turns[:, None]
 
-    passage = np.exp(-path)
+    single_pass = np.exp(-path)
     noise = np.fmax(sweep.noise[1, 0, points], sweep.noise[0, 1, points])
-    weight = np.abs(passage * (1 - face**2)) / (noise + 1e-3 * np.abs(passage))
+    weight = np.abs(single_pass * (1 - interface**2)) / (noise + 1e-3 * np.abs(single_pass))
     eps_mu = filling(guide, frequency_hz, paths / thickness_m)
-    mu = paths / empty * (1 + face) / (1 - face)
-    magnetism = _magnetism(mu, np.abs(1 - passage**2) ** 2 + 1e-12, nonmagnetic)
+    mu = paths / empty * (1 + interface) / (1 - interface)
+    magnetism = _magnetism(mu, np.abs(1 - single_pass**2) ** 2 + 1e-12, nonmagnetic)
     cost = dispersion_cost(guide, frequency_hz, thickness_m, paths, weight + 1e-9)
-    best, doubt = pick(cost + unlikeliness(eps_mu) + magnetism, eps_mu, estimate)
+    best, uncertain = pick(cost + unlikeliness(eps_mu) + magnetism, eps_mu, estimate)
     # A few points may hide whole turns between them, unless μ = 1 or an estimate bears them out.
     unproven = points.size < FEWEST_POINTS and estimate is None and magnetism[best] > _CLEAR_MARGIN
-    return turns[best], bool(doubt or unproven)
+    return turns[best], bool(uncertain or unproven)
 
 
 def _magnetism(mu: Complex, weight: Real, nonmagnetic: bool) -> Real:

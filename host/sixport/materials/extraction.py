@@ -1,31 +1,32 @@
 """From S-parameters to a Material: choose the method, solve, propagate the errors, and check."""
 
 import math
-from typing import Any, Literal
+from typing import Literal
 
 import numpy as np
 
 from sixport.core.arrays import Boolean, Complex, Integer, Real
+from sixport.core.intake import Sweep
 from sixport.errors import InputError
-from sixport.materials.doubts import (
+from sixport.materials.checks import (
     MUCH,
     SIGNIFICANT,
-    Doubts,
-    doubt_dispersion,
-    doubt_nonmagnetic,
-    doubt_nrw,
-    doubt_position,
-    leaps,
+    Findings,
+    check_dispersion,
+    check_nonmagnetic,
+    check_nrw,
+    check_position,
+    outliers,
 )
 from sixport.materials.flags import MaterialFlag
 from sixport.materials.holder import Holder
+from sixport.materials.inversion import Inversion
 from sixport.materials.material import Material, Method
 from sixport.materials.nonmagnetic import solve_nonmagnetic
 from sixport.materials.nrw import solve_nrw
 from sixport.materials.single import solve_reflection, solve_transmission
 from sixport.materials.slab import wall_stretch_m, without_gap
-from sixport.materials.solution import Solution
-from sixport.materials.sweep import Sweep, at_faces
+from sixport.materials.sweep import S_UNCERTAINTY, FaceSweep, at_faces
 from sixport.materials.uncertainty import from_holder, from_s, with_permeability
 
 Port = Literal[1, 2, "both"]
@@ -37,10 +38,12 @@ _SOLVERS = {
     "transmission": solve_transmission,
 }
 _INSENSITIVE = 0.25  # relative uncertainty, beyond which first order means little
+_LEAKS = 0.03  # −30 dB: a metal plate passes far less, even with poor isolation
+_ROUNDING = 1e-6  # of ε″ and μ″ from exact data, whose uncertainty is zero
 
 
 def extract(
-    network: Any,
+    network: Sweep,
     holder: Holder,
     *,
     method: Method = "nrw",
@@ -49,13 +52,23 @@ def extract(
     estimate: float | None = None,
     magnetic: bool = False,
 ) -> Material:
-    """ε and μ of the sample in `holder`, from a scikit-rf Network or a corrected measurement.
+    """The relative permittivity and permeability of the sample in `holder`.
 
-    `method` is "nrw" (ε and μ), or with μ = 1: "nonmagnetic", "reflection" (on a metal plate) or
-    "transmission". `port` is the side that is lit: by default port 1 for "nrw" and "reflection",
-    and both for the others. `s_uncertainty` replaces the measurement's own covariance, or the
-    0.01 that is assumed without one. `estimate` is a rough ε′·μ′ that overrules the automatic
-    choice of branch. `magnetic` says that μ far from 1 is expected, and no sign of wrong lengths.
+    Args:
+        network: calibrated S-parameters at the holder's ends, referred to the empty guide:
+            `SParameters`, a six-port's `Measurement` or a scikit-rf network.
+        holder: the guide, and the sample's place in it.
+        method: "nrw" finds ε and μ (Nicolson and Ross 1970; Weir 1974). The others take μ = 1:
+            "nonmagnetic" (Baker-Jarvis, Vanzura and Kissick 1990), "reflection" from a sample on
+            a metal plate, and "transmission" from S21 alone.
+        port: the side that is lit. By default port 1 for "nrw" and "reflection", else "both".
+        s_uncertainty: of a reflection coefficient, in place of the measurement's own covariance.
+            With neither, 0.01 is assumed, and the result's `assumed_s_uncertainty` says so.
+        estimate: a rough ε′·μ′, which overrules the automatic choice of branch.
+        magnetic: μ far from 1 is expected, and is no sign of wrong lengths.
+
+    Returns:
+        ε and μ (F,) with their covariance (F, 4, 4), and flags that include the input's.
     """
     if method not in _SOLVERS:
         raise InputError(f"{method!r} is not a method; use one of {', '.join(_SOLVERS)}")
@@ -66,35 +79,50 @@ def extract(
     with np.errstate(all="ignore"):  # whatever is not finite is flagged below
         sweep = at_faces(network, holder, s_uncertainty)
         ports = _ports(sweep, method, port)
-        solution = _SOLVERS[method](sweep, ports, estimate)
-        doubts = doubt_position(sweep) if magnetic else _doubts(method, sweep, solution, ports)
-        eps, mu = without_gap(holder, *_without_walls(sweep, solution))
-        noise = from_s(sweep, solution)
-        covariance = with_permeability(noise + from_holder(sweep, solution, doubts.holder))
-        flags = _judge(sweep, eps, mu, noise, covariance, solution.flags | doubts.flags)
-    sentences, u_eps = doubts.sentences, np.sqrt(np.abs(covariance[:, 0, 0]))
-    if method != "nrw" and (said := doubt_dispersion(sweep.frequency_hz, eps, u_eps, flags == 0)):
-        sentences, flags = (*sentences, said), flags | MaterialFlag.WRONG_LENGTHS.where(flags == 0)
+        inversion = _SOLVERS[method](sweep, ports, estimate)
+        findings = check_position(sweep) if magnetic else _check(method, sweep, inversion, ports)
+        eps, mu = without_gap(holder, *_without_walls(sweep, inversion))
+        noise = from_s(sweep, inversion)
+        covariance = with_permeability(noise + from_holder(sweep, inversion, findings.holder))
+        flags = _common_flags(sweep, eps, mu, noise, covariance, inversion.flags | findings.flags)
+    warnings, u_eps = findings.warnings, np.sqrt(np.abs(covariance[:, 0, 0]))
+    if method != "nrw" and (said := check_dispersion(sweep.frequency_hz, eps, u_eps, flags == 0)):
+        warnings, flags = (*warnings, said), flags | MaterialFlag.WRONG_LENGTHS.where(flags == 0)
     s = np.where(_measured(sweep, method)[..., None], sweep.s, np.nan).transpose(2, 0, 1)
-    return Material(sweep.frequency_hz, eps, mu, covariance, flags, s, holder, method, sentences)
+    assumed = S_UNCERTAINTY if sweep.covariance is None and s_uncertainty is None else None
+    return Material(
+        sweep.frequency_hz,
+        eps,
+        mu,
+        covariance,
+        flags,
+        s,
+        holder,
+        method,
+        doubts=warnings,
+        assumed_s_uncertainty=assumed,
+        _s_covariance=sweep.covariance,
+    )
 
 
-def _doubts(method: Method, sweep: Sweep, solution: Solution, ports: tuple[int, ...]) -> Doubts:
+def _check(
+    method: Method, sweep: FaceSweep, inversion: Inversion, ports: tuple[int, ...]
+) -> Findings:
     """The checks that a second S-parameter allows."""
-    check = {"nrw": doubt_nrw, "nonmagnetic": doubt_nonmagnetic}.get(method)
-    return check(sweep, solution, ports) if check else Doubts((), solution.flags, sweep.holder)
+    check = {"nrw": check_nrw, "nonmagnetic": check_nonmagnetic}.get(method)
+    return check(sweep, inversion, ports) if check else Findings((), inversion.flags, sweep.holder)
 
 
-def _without_walls(sweep: Sweep, solution: Solution) -> tuple[Complex, Complex]:
+def _without_walls(sweep: FaceSweep, inversion: Inversion) -> tuple[Complex, Complex]:
     """ε and μ, less what the walls along the sample lose. First order is ample for that."""
-    slab, loss = solution.slab, sweep.holder.wall_loss_db_per_m
+    slab, loss = inversion.slab, sweep.holder.wall_loss_db_per_m
     if not loss:
         return slab.eps, slab.mu
-    change = loss * solution.by_thickness * wall_stretch_m(sweep.holder, sweep.frequency_hz, slab)
+    change = loss * inversion.by_thickness * wall_stretch_m(sweep.holder, sweep.frequency_hz, slab)
     return slab.eps + change[0], slab.mu + change[1:].sum(axis=0)
 
 
-def _measured(sweep: Sweep, method: Method) -> Boolean:
+def _measured(sweep: FaceSweep, method: Method) -> Boolean:
     """(2, 2): which S-parameters the file holds."""
     present = np.asarray(sweep.s.any(axis=-1))
     if method == "reflection":
@@ -103,7 +131,7 @@ def _measured(sweep: Sweep, method: Method) -> Boolean:
     return np.asarray(present | (present[0, 1] & present[1, 0] & (method != "transmission")))
 
 
-def _ports(sweep: Sweep, method: Method, port: Port | None) -> tuple[int, ...]:
+def _ports(sweep: FaceSweep, method: Method, port: Port | None) -> tuple[int, ...]:
     """The ports to use, counted from 0, once it is clear that they were measured."""
     if port not in (None, 1, 2, "both"):
         raise InputError(f"the port is 1, 2 or 'both', not {port!r}")
@@ -129,7 +157,7 @@ def _ports(sweep: Sweep, method: Method, port: Port | None) -> tuple[int, ...]:
             f"the {method} method needs {' and '.join(missing)}, and the measurement has "
             f"{'only ' + ' and '.join(names) if names else 'only zeros'}; {cure}"
         )
-    if method == "reflection" and np.nanmedian(np.abs(sweep.s[1 - ports[0], ports[0]])) > 0.03:
+    if method == "reflection" and np.nanmedian(np.abs(sweep.s[1 - ports[0], ports[0]])) > _LEAKS:
         raise InputError(
             "the reflection method is for a sample on a metal plate, but this one transmits; "
             "use the nonmagnetic method"
@@ -137,8 +165,8 @@ def _ports(sweep: Sweep, method: Method, port: Port | None) -> tuple[int, ...]:
     return ports
 
 
-def _judge(
-    sweep: Sweep, eps: Complex, mu: Complex, noise: Real, covariance: Real, flags: Integer
+def _common_flags(
+    sweep: FaceSweep, eps: Complex, mu: Complex, noise: Real, covariance: Real, flags: Integer
 ) -> Integer:
     """Add the flags that every method shares, and drop those that only repeat a deeper cause."""
     explained = (flags & (MaterialFlag.HALF_WAVE_RESONANCE | MaterialFlag.OPAQUE)) != 0
@@ -146,8 +174,8 @@ def _judge(
     spread = np.fmax(
         variances[:2].sum(axis=0) / np.abs(eps) ** 2, variances[2:].sum(axis=0) / np.abs(mu) ** 2
     )
-    gain = (eps.imag > SIGNIFICANT * np.sqrt(covariance[:, 1, 1]) + 1e-6) | (
-        mu.imag > SIGNIFICANT * np.sqrt(covariance[:, 3, 3]) + 1e-6
+    gain = (eps.imag > SIGNIFICANT * np.sqrt(covariance[:, 1, 1]) + _ROUNDING) | (
+        mu.imag > SIGNIFICANT * np.sqrt(covariance[:, 3, 3]) + _ROUNDING
     )
     # No sample behind this gap could look so dense: the correction has passed through its pole.
     impossible = (1 - sweep.holder.fill) * eps.real < -sweep.holder.fill
@@ -158,9 +186,9 @@ def _judge(
         | MaterialFlag.NEGATIVE_LOSS.where(gain & ~explained)
         | MaterialFlag.OVERMODED.where(sweep.frequency_hz > sweep.holder.guide.second_mode_hz)
         | MaterialFlag.NO_SOLUTION.where(lost)
-        | MaterialFlag.DOUBTFUL_INPUT.where(sweep.doubtful)
+        | sweep.flags
     )
-    lone = leaps(eps, np.sqrt(variances[0] + variances[1]))
+    lone = outliers(eps, np.sqrt(variances[0] + variances[1]))
     flags |= MaterialFlag.NO_SOLUTION.where(lone & (flags == 0))
     # What makes much of a sweep impossible spoils the rest too, though it does not show there.
     unphysical = (MaterialFlag.NEGATIVE_LOSS | MaterialFlag.DOES_NOT_FIT).raised(flags)

@@ -64,7 +64,7 @@ class Waveguide:
 
     @classmethod
     def named(cls, name: str) -> "Waveguide":
-        """A standard size, such as "WR-90"."""
+        """The guide of an EIA size, from "WR-2300" to "WR-3", with its width and height."""
         match = re.fullmatch(r"\s*WR[-_ ]?(\d{1,4})\s*", name, re.IGNORECASE)
         if match is None or int(match[1]) not in _WR_INCHES:
             sizes = ", ".join(map(str, _WR_INCHES))

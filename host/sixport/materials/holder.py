@@ -1,15 +1,36 @@
 """Where the sample sits, how well it fits, and how well both are known."""
 
 import math
-from dataclasses import KW_ONLY, dataclass, fields
+from dataclasses import KW_ONLY, dataclass, fields, replace
 from typing import Any
 
 from sixport.core.units import format_quantity
 from sixport.errors import InputError
 from sixport.materials.guides import Coax, Guide, Waveguide
 
-CALIPER_M = 20e-6
-_LOSSIEST_DB_PER_M = 200
+CALIPER_M = 20e-6  # what a good caliper reads to
+_LOSSIEST_DB_PER_M = 200  # several times that of the smallest standard guide
+ROUNDING_M = 1e-9  # of lengths that were added up
+
+
+class Fitted(float):
+    """A number that was fitted to a sweep.
+
+    Attributes:
+        uncertainty: the standard one that the sweep's covariance causes; 0 if it had none.
+    """
+
+    uncertainty: float
+
+    def __new__(cls, value: float, uncertainty: float = 0.0) -> "Fitted":
+        fitted = super().__new__(cls, value)
+        fitted.uncertainty = uncertainty
+        return fitted
+
+
+def uncertainty_of(value: float) -> float:
+    """The standard uncertainty that a number brings with it."""
+    return value.uncertainty if isinstance(value, Fitted) else 0.0
 
 
 @dataclass(frozen=True)
@@ -62,15 +83,25 @@ class Holder:
         before_m: float = 0.0,
         **others: Any,
     ) -> "Holder":
-        """A holder of known length between the two planes. `others` are Holder's keywords."""
+        """A holder of known length.
+
+        Args:
+            guide: a `Waveguide` or a `Coax`.
+            thickness_m: the sample's, along the guide.
+            length_m: between the two ports' planes. One from `find_length` adds its uncertainty.
+            before_m: the empty guide between port 1's plane and the sample.
+            others: Holder's other keywords.
+        """
         after_m = length_m - thickness_m - before_m
-        if min(after_m, length_m - thickness_m) < -1e-9:
+        if min(after_m, length_m - thickness_m) < -ROUNDING_M:
             empty = f", with {_metres(before_m)} of empty guide," if before_m > 0 else ""
             raise InputError(
                 f"the sample of {_metres(thickness_m)}{empty} is longer than its holder of "
                 f"{_metres(length_m)}; check the lengths and their units"
             )
-        return cls(guide, thickness_m, before_m=before_m, after_m=max(after_m, 0.0), **others)
+        holder = cls(guide, thickness_m, before_m=before_m, after_m=max(after_m, 0.0), **others)
+        spread_m = math.hypot(holder.length_uncertainty_m, uncertainty_of(length_m))
+        return replace(holder, length_uncertainty_m=spread_m)
 
     @property
     def length_m(self) -> float:
@@ -94,5 +125,14 @@ class Holder:
         raise InputError(f"to correct for an air gap, give the guide's {size}")
 
 
-def _metres(length_m: float) -> str:
-    return format_quantity(length_m, "m")
+def describe_holder(holder: Holder) -> str:
+    """Such as "A sample of 5.1 mm in a holder of 9.76 mm"."""
+    place = f", {_metres(holder.before_m, 5)} from port 1" if holder.before_m > 0 else ""
+    loss = holder.wall_loss_db_per_m
+    walls = f" that loses {loss:.2f} dB/m" if loss else ""
+    thickness, length = _metres(holder.thickness_m, 5), _metres(holder.length_m, 5)
+    return f"A sample of {thickness} in a holder of {length}{walls}{place}"
+
+
+def _metres(length_m: float, digits: int = 6) -> str:
+    return format_quantity(length_m, "m", digits)

@@ -10,17 +10,19 @@ from sixport.core.arrays import Boolean, Complex, Real
 from sixport.materials.branch import find_path
 from sixport.materials.flags import MaterialFlag
 from sixport.materials.guides import filling, wavenumber
-from sixport.materials.nrw import clear_of_noise, face_and_passage
+from sixport.materials.inversion import Inversion
+from sixport.materials.nrw import clear_of_noise, interface_and_single_pass
 from sixport.materials.slab import Slab
-from sixport.materials.solution import Solution
-from sixport.materials.sweep import Sweep
+from sixport.materials.sweep import FaceSweep
 
-_MOST_STEPS = 40
-_LONGEST_STEP_RAD = 0.4
+_MOST_STEPS = 40  # enough to cross two turns of phase in the longest steps
+_LONGEST_STEP_RAD = 0.4  # well short of the next root, half a turn away
 _SETTLED_RAD = 1e-6  # convergence is nearly quadratic, so a step this small leaves far less
 
 
-def solve_nonmagnetic(sweep: Sweep, ports: tuple[int, ...], estimate: float | None) -> Solution:
+def solve_nonmagnetic(
+    sweep: FaceSweep, ports: tuple[int, ...], estimate: float | None
+) -> Inversion:
     """ε by Gauss-Newton steps from Nicolson-Ross-Weir's T, which is sound at every frequency."""
     s, thickness_m = sweep.s, sweep.holder.thickness_m
     first, last = ports[0], ports[-1]
@@ -28,18 +30,22 @@ def solve_nonmagnetic(sweep: Sweep, ports: tuple[int, ...], estimate: float | No
     r_squared = s[first, first] * s[last, last]
     determinant = s[1 - first, first] * s[1 - last, last] - r_squared
 
-    face, passage = face_and_passage(np.sqrt(r_squared), t)
-    face = np.where(face.real > 0, -face, face)  # the root's sign: a dielectric has Γ < 0
+    interface, single_pass = interface_and_single_pass(np.sqrt(r_squared), t)
+    interface = np.where(
+        interface.real > 0, -interface, interface
+    )  # the root's sign: a dielectric has Γ < 0
     clear = clear_of_noise(sweep, ports)
-    path, ambiguous = find_path(sweep, face, passage, clear, nonmagnetic=True, estimate=estimate)
+    path, ambiguous = find_path(
+        sweep, interface, single_pass, clear, nonmagnetic=True, estimate=estimate
+    )
     empty = sweep.gamma_empty * thickness_m
-    by_reflection = empty * (1 - face) / (1 + face)
+    by_reflection = empty * (1 - interface) / (1 + interface)
     path = np.where(clear, path, by_reflection)
 
     # The determinant sees T², so it goes blind to T in a lossy sample. There t joins in.
     u_r, u_t = sweep.noise[first, first], sweep.noise[1 - first, first]
     variance = 4 * (np.abs(r_squared) * u_r**2 + (np.abs(t) * u_t) ** 2)
-    weight = np.where(clear, (1 - np.abs(passage) ** 2) ** 2 * variance / u_t**2, 0)
+    weight = np.where(clear, (1 - np.abs(single_pass) ** 2) ** 2 * variance / u_t**2, 0)
     path, settled = _refine(path, empty, determinant, t, weight)
 
     gamma = path / thickness_m
@@ -55,7 +61,7 @@ def solve_nonmagnetic(sweep: Sweep, ports: tuple[int, ...], estimate: float | No
         by_s[0, 1 - port, port] += by_determinant * s[1 - other, other] + by_t / 2
     by_thickness = -(by_determinant * d_determinant[2:] + by_t * d_t[2:])
     flags = MaterialFlag.AMBIGUOUS_BRANCH.where(ambiguous & clear)
-    return Solution(slab, by_s, by_thickness, flags | MaterialFlag.NO_SOLUTION.where(~settled))
+    return Inversion(slab, by_s, by_thickness, flags | MaterialFlag.NO_SOLUTION.where(~settled))
 
 
 def _gains(d_determinant: Complex, d_t: Complex, weight: Real) -> tuple[Complex, Complex]:
@@ -71,17 +77,24 @@ def _refine(
     path, moving = start.copy(), np.arange(start.size)
     for _ in range(_MOST_STEPS):
         x, x0 = path[moving], empty[moving]
-        face, passage = (x0 - x) / (x0 + x), np.exp(-x)
-        face2, passage2 = face**2, passage**2
-        d_face2 = -face * (1 - face2) / x  # ∂Γ²/∂x, and ∂T²/∂x = −2T²
-        echoes = 1 / (1 - face2 * passage2)
-        d_determinant = (-2 * passage2 * (1 - face2**2) - (1 - passage2**2) * d_face2) * echoes**2
+        interface, single_pass = (x0 - x) / (x0 + x), np.exp(-x)
+        interface2, single_pass2 = interface**2, single_pass**2
+        d_interface2 = -interface * (1 - interface2) / x  # ∂Γ²/∂x, and ∂T²/∂x = −2T²
+        multiple = 1 / (1 - interface2 * single_pass2)
+        d_determinant = (
+            -2 * single_pass2 * (1 - interface2**2) - (1 - single_pass2**2) * d_interface2
+        ) * multiple**2
         d_t = (
-            -((1 - face2) * (1 + face2 * passage2) + (1 - passage2) * d_face2) * passage * echoes**2
+            -(
+                (1 - interface2) * (1 + interface2 * single_pass2)
+                + (1 - single_pass2) * d_interface2
+            )
+            * single_pass
+            * multiple**2
         )
         by_determinant, by_t = _gains(d_determinant, d_t, weight[moving])
-        step = by_determinant * (determinant[moving] - (passage2 - face2) * echoes)
-        step += by_t * (t[moving] - passage * (1 - face2) * echoes)
+        step = by_determinant * (determinant[moving] - (single_pass2 - interface2) * multiple)
+        step += by_t * (t[moving] - single_pass * (1 - interface2) * multiple)
         size = np.abs(step)
         path[moving] = x + step / np.fmax(1, size / np.fmin(_LONGEST_STEP_RAD, np.abs(x) / 2))
         moving = moving[size > _SETTLED_RAD]

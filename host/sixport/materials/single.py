@@ -13,10 +13,10 @@ from sixport.materials.branch import FEWEST_POINTS, TURN, pick, unlikeliness
 from sixport.materials.dispersion import dispersion_cost
 from sixport.materials.flags import MaterialFlag
 from sixport.materials.guides import filling, propagation, wavenumber
+from sixport.materials.inversion import Inversion
 from sixport.materials.nrw import clear_of_noise
 from sixport.materials.slab import Slab
-from sixport.materials.solution import Solution
-from sixport.materials.sweep import Sweep, spread_out
+from sixport.materials.sweep import FaceSweep, spread_out
 
 # From x = γd, x₀ = γ₀d and the measured value: g, which is zero at a root, and ∂g/∂(x²).
 Equation = Callable[[Complex, Complex, Complex], tuple[Complex, Complex]]
@@ -28,7 +28,7 @@ _SAME_RAD, _SAME_SHARE = 0.01, 0.9  # two courses are one if this close at this 
 _SETTLED_RAD = 1e-4  # convergence is quadratic, so a step this small leaves about its square
 
 
-def solve_reflection(sweep: Sweep, ports: tuple[int, ...], estimate: float | None) -> Solution:
+def solve_reflection(sweep: FaceSweep, ports: tuple[int, ...], estimate: float | None) -> Inversion:
     """ε of a sample whose far face lies on a metal plate."""
     (port,) = ports
     measured = sweep.s[port, port]
@@ -42,23 +42,27 @@ def solve_reflection(sweep: Sweep, ports: tuple[int, ...], estimate: float | Non
     echo_steps = 2 * sweep.holder.thickness_m * np.diff(slab.gamma.imag[np.isfinite(slab.gamma)])
     if estimate is None and echo_steps.size and np.median(echo_steps) > 0.75 * TURN:
         flags |= MaterialFlag.AMBIGUOUS_BRANCH.where(usable)
-    return _solution(slab, slab.slopes_on_metal(), [(port, port)], flags)
+    return _inversion(slab, slab.slopes_on_metal(), [(port, port)], flags)
 
 
-def solve_transmission(sweep: Sweep, ports: tuple[int, ...], estimate: float | None) -> Solution:
+def solve_transmission(
+    sweep: FaceSweep, ports: tuple[int, ...], estimate: float | None
+) -> Inversion:
     """ε from the transmission alone."""
     measured, clear = sweep.mean(ports)[1], clear_of_noise(sweep, ports)
     noise = sweep.noise[1 - ports[0], ports[0]]
     slab, flags = _solve(sweep, _through, measured, noise, clear, estimate)
     flags |= MaterialFlag.OPAQUE.where(~clear & np.isfinite(measured))
-    return _solution(slab, slab.slopes()[1], [(1 - port, port) for port in ports], flags)
+    return _inversion(slab, slab.slopes()[1], [(1 - port, port) for port in ports], flags)
 
 
-def _solution(slab: Slab, slopes: Complex, used: list[tuple[int, int]], flags: Integer) -> Solution:
+def _inversion(
+    slab: Slab, slopes: Complex, used: list[tuple[int, int]], flags: Integer
+) -> Inversion:
     by_s = np.zeros((1, 2, 2, flags.size), dtype=complex)
     for row, column in used:
         by_s[0, row, column] = 1 / (slopes[0] * len(used))
-    return Solution(slab, by_s, -slopes[2:] / slopes[0], flags)
+    return Inversion(slab, by_s, -slopes[2:] / slopes[0], flags)
 
 
 def _waves(x: Complex) -> tuple[Complex, Complex, Complex]:
@@ -100,7 +104,7 @@ def _newton(
 
 
 def _solve(
-    sweep: Sweep,
+    sweep: FaceSweep,
     equation: Equation,
     measured: Complex,
     noise: Real,
@@ -112,11 +116,11 @@ def _solve(
     points = spread_out(usable & (frequency_hz > 0), _FOLLOWED_POINTS)
     guess, ambiguous = np.full(frequency_hz.size, np.nan, dtype=complex), np.zeros_like(usable)
     if points.size:
-        course, doubts = _best_course(
+        course, uncertain = _best_course(
             sweep, equation, measured[points], noise[points], points, estimate
         )
-        doubts |= points.size < FEWEST_POINTS and estimate is None
-        ambiguous = np.interp(frequency_hz, frequency_hz[points], doubts) > 0
+        uncertain |= points.size < FEWEST_POINTS and estimate is None
+        ambiguous = np.interp(frequency_hz, frequency_hz[points], uncertain) > 0
         guess = np.asarray(np.interp(frequency_hz, frequency_hz[points], course), dtype=complex)
     start = propagation(guide, frequency_hz, guess) * thickness_m
     path, settled = _newton(equation, start, empty, measured, 12)
@@ -131,7 +135,7 @@ def _solve(
 
 
 def _best_course(
-    sweep: Sweep,
+    sweep: FaceSweep,
     equation: Equation,
     measured: Complex,
     noise: Real,
@@ -159,13 +163,15 @@ def _best_course(
     weight = np.abs(_misfit(equation, paths, empty, measured)[1]) / noise
     gain = np.clip(-np.median(paths.real + 1 / weight, axis=1), 0, None)
     cost = dispersion_cost(guide, frequency_hz, thickness_m, paths, weight + 1e-9)
-    best, doubt = pick(cost + unlikeliness(eps) + 4 * np.log1p((gain / 0.05) ** 2), eps, estimate)
+    best, uncertain = pick(
+        cost + unlikeliness(eps) + 4 * np.log1p((gain / 0.05) ** 2), eps, estimate
+    )
     # Where two roots pass close by, noise can lead the course from one to the other.
     usual = np.median(eps[best].real) + 1j * np.median(eps[best].imag)
     rival = propagation(guide, frequency_hz, usual) * thickness_m
     fits = np.abs(_misfit(equation, rival, empty, measured)[0]) < 2 * noise
     astray = fits & (np.abs(rival - paths[best]) * weight[best] > 4)
-    return _median_of_three(eps[best]), astray | doubt
+    return _median_of_three(eps[best]), astray | uncertain
 
 
 def _distinct(paths: Complex) -> Complex:

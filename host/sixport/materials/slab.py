@@ -37,28 +37,28 @@ class Slab:
         return (self.mu * self.gamma_empty - self.gamma) / (self.mu * self.gamma_empty + self.gamma)
 
     @cached_property
-    def passage(self) -> Complex:
+    def single_pass(self) -> Complex:
         """T = e^(−γd): one pass through the material."""
         return np.exp(-self.gamma * self.thickness_m)
 
     @cached_property
-    def _echoes(self) -> Complex:
-        return 1 / (1 - (self.interface * self.passage) ** 2)
+    def _multiple_reflections(self) -> Complex:
+        return 1 / (1 - (self.interface * self.single_pass) ** 2)
 
     @property
     def reflection(self) -> Complex:
         """r = Γ(1 − T²)/(1 − Γ²T²)."""
-        return self.interface * (1 - self.passage**2) * self._echoes
+        return self.interface * (1 - self.single_pass**2) * self._multiple_reflections
 
     @property
     def transmission(self) -> Complex:
         """t = T(1 − Γ²)/(1 − Γ²T²)."""
-        return self.passage * (1 - self.interface**2) * self._echoes
+        return self.single_pass * (1 - self.interface**2) * self._multiple_reflections
 
     @property
     def on_metal(self) -> Complex:
         """ρ = (Γ − T²)/(1 − ΓT²), which is (z − 1)/(z + 1) for z = (μγ₀/γ)·tanh γd."""
-        return (self.interface - self.passage**2) / (1 - self.interface * self.passage**2)
+        return (self.interface - self.single_pass**2) / (1 - self.interface * self.single_pass**2)
 
     @cached_property
     def _slopes(self) -> tuple[Complex, Complex]:
@@ -67,23 +67,28 @@ class Slab:
         by_eps, by_mu = spread * self.mu, spread * self.eps
         contrast = [-by_eps / self.gamma, 1 / self.mu - by_mu / self.gamma, np.zeros_like(by_eps)]
         path = [by_eps * self.thickness_m, by_mu * self.thickness_m, self.gamma]
-        return (1 - self.interface**2) / 2 * np.array(contrast), -self.passage * np.array(path)
+        return (1 - self.interface**2) / 2 * np.array(contrast), -self.single_pass * np.array(path)
 
     def slopes(self) -> tuple[Complex, Complex]:
         """∂r and ∂t by ε, μ and d, (3, F) each."""
-        face, passage = self.interface, self.passage
-        d_face, d_passage = self._slopes
-        own = (1 + (face * passage) ** 2) * self._echoes**2
-        cross = -2 * face * passage * self._echoes**2
-        d_face, d_passage = (1 - passage**2) * d_face, (1 - face**2) * d_passage
-        return own * d_face + cross * d_passage, cross * d_face + own * d_passage
+        interface, single_pass = self.interface, self.single_pass
+        d_interface, d_single_pass = self._slopes
+        own = (1 + (interface * single_pass) ** 2) * self._multiple_reflections**2
+        cross = -2 * interface * single_pass * self._multiple_reflections**2
+        d_interface, d_single_pass = (
+            (1 - single_pass**2) * d_interface,
+            (1 - interface**2) * d_single_pass,
+        )
+        return own * d_interface + cross * d_single_pass, cross * d_interface + own * d_single_pass
 
     def slopes_on_metal(self) -> Complex:
         """∂ρ by ε, μ and d, (3, F)."""
-        face, passage = self.interface, self.passage
-        d_face, d_passage = self._slopes
-        change = (1 - passage**4) * d_face - 2 * passage * (1 - face**2) * d_passage
-        return change / (1 - face * passage**2) ** 2
+        interface, single_pass = self.interface, self.single_pass
+        d_interface, d_single_pass = self._slopes
+        change = (1 - single_pass**4) * d_interface - 2 * single_pass * (
+            1 - interface**2
+        ) * d_single_pass
+        return change / (1 - interface * single_pass**2) ** 2
 
 
 def wall_stretch_m(holder: Holder, frequency_hz: Real, slab: Slab) -> Complex:

@@ -2,13 +2,16 @@
 
 import math
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
 from sixport.core.arrays import Boolean, Complex, Integer, Real
+from sixport.core.flags import NetworkFlag
+from sixport.core.intake import Sweep, as_sparameters
+from sixport.core.sparameters import SParameters
 from sixport.core.units import format_quantity
 from sixport.errors import InputError
+from sixport.materials.flags import MaterialFlag
 from sixport.materials.guides import Guide, propagation
 from sixport.materials.holder import Holder
 from sixport.materials.walls import attenuation
@@ -19,12 +22,13 @@ S_UNCERTAINTY = 0.01
 _TRACKING_SHARE = 0.5
 _FLOOR_SHARE = 0.01
 _UNSEEN_FLOOR_SHARE = 0.2  # for a sweep too short to show its noise
-_FEWEST_STEPS = 8
-_WEAK = 0.2
+_ROUNDING = 1e-12  # the least noise, so that exact data have finite weights
+_FEWEST_STEPS = 8  # between points, for their median to measure the noise
+_WEAK = 0.2  # a transmission this small leaves multiple reflections under 4%
 
 
 @dataclass(frozen=True)
-class Sweep:
+class FaceSweep:
     """S-parameters at the sample's faces, with the empty guide taken off both sides."""
 
     holder: Holder
@@ -34,7 +38,7 @@ class Sweep:
     shift: Complex  # (2, 2, F): what S at the ports was multiplied by
     noise: Real  # (2, 2, F): √(var re + var im)
     covariance: Real | None  # (F, 8, 8) of re and im of S11, S12, S21, S22 at the ports
-    doubtful: Boolean  # (F,): flagged by the calibration
+    flags: Integer  # (F,): the input's, as MaterialFlags
     driven: tuple[int, ...]  # the ports that were driven, counted from 0
 
     def mean(self, ports: tuple[int, ...]) -> tuple[Complex, Complex]:
@@ -44,23 +48,27 @@ class Sweep:
         return reflection / len(ports), transmission / len(ports)
 
 
-def unpack(network: Any, guide: Guide) -> tuple[Real, Complex]:
-    """The frequencies (F,) and S (2, 2, F) of a Network or a corrected measurement."""
-    frequencies = getattr(network, "frequency_hz", getattr(network, "f", None))
-    if frequencies is None or not hasattr(network, "s"):
-        raise InputError("give the S-parameters as a scikit-rf Network or a corrected measurement")
-    frequency_hz, given = np.asarray(frequencies, dtype=float), np.asarray(network.s)
-    if frequency_hz.size == 0 or not np.all(np.diff(frequency_hz) > 0):
-        raise InputError("the sweep needs one frequency or more, in rising order")
-    ports = given.shape[-1]
-    if ports > 2:
-        raise InputError(f"a sample holder has one or two ports, and this measurement has {ports}")
-    check_cutoff(frequency_hz, guide)
-    s = np.zeros((2, 2, frequency_hz.size), dtype=complex)
-    s[:ports, :ports] = np.moveaxis(given, 0, -1)
-    s[np.isnan(s).all(axis=-1)] = 0
-    s[np.isinf(s)] = np.nan
-    return frequency_hz, s
+def as_two_port(network: Sweep, guide: Guide, name: str = "the measurement") -> SParameters:
+    """A holder's S-parameters. Those that were not measured are zero, with no error."""
+    given = as_sparameters(network, name, raw=True)
+    if given.ports > 2:
+        raise InputError(f"a sample holder has one or two ports, and {name} has {given.ports}")
+    check_cutoff(given.frequency_hz, guide)
+    absent = np.isnan(given.s).all(axis=0)
+    s = np.where(absent, 0, np.where(np.isinf(given.s), np.nan, given.s))
+    covariance, shared = given.covariance, given.shared
+    square = [(0, 0), *[(0, 2 - given.ports)] * 2]
+    if covariance is not None:
+        measured = np.repeat(~absent.ravel(), 2)
+        covariance = np.where(np.outer(measured, measured), covariance, 0)
+        covariance = np.pad(covariance, [(0, 0), *[(0, 8 - measured.size)] * 2])
+    return SParameters(
+        given.frequency_hz,
+        np.pad(s, square),
+        covariance=covariance,
+        flags=given.flags & ~NetworkFlag.UNSOLVED.where(absent.any()),
+        shared=None if shared is None else np.pad(shared, [*square, (0, 0)]),
+    )
 
 
 def check_cutoff(frequency_hz: Real, guide: Guide) -> None:
@@ -75,24 +83,24 @@ def check_cutoff(frequency_hz: Real, guide: Guide) -> None:
     )
 
 
-def at_faces(network: Any, holder: Holder, s_uncertainty: float | None) -> Sweep:
+def at_faces(network: Sweep, holder: Holder, s_uncertainty: float | None) -> FaceSweep:
     """Move the planes to the sample: S_ij·e^(γ₀(L_i + L_j))."""
     if s_uncertainty is not None and not 0 <= s_uncertainty < 1:
         raise InputError(f"the S-parameters' uncertainty must lie from 0 to 1, not {s_uncertainty}")
-    frequency_hz, s = unpack(network, holder.guide)
+    data = as_two_port(network, holder.guide)
+    frequency_hz, s = data.frequency_hz, np.ascontiguousarray(np.moveaxis(data.s, 0, -1))
     gamma_empty = propagation(holder.guide, frequency_hz)
     shift = shift_to_faces(holder, frequency_hz, gamma_empty)
     driven = tuple(port for port in (0, 1) if s[:, port].any())
-    covariance = _covariance(network) if s_uncertainty is None else None
+    covariance = data.covariance if s_uncertainty is None else None
     if covariance is None:
         noise = _typical_noise(s, S_UNCERTAINTY if s_uncertainty is None else s_uncertainty)
     else:
-        variances = np.diagonal(covariance, axis1=1, axis2=2).T.reshape(2, 2, 2, -1)
-        noise = np.sqrt(variances.sum(axis=2))
-    doubtful = np.zeros(frequency_hz.size, dtype=bool) | (getattr(network, "flags", 0) != 0)
-    noise = np.fmax(noise, 1e-12)
-    return Sweep(
-        holder, frequency_hz, gamma_empty, s * shift, shift, noise, covariance, doubtful, driven
+        noise = np.moveaxis(data.uncertainty, 0, -1)
+    noise = np.fmax(noise, _ROUNDING)
+    flags = MaterialFlag.adopt(data.flags, NetworkFlag)
+    return FaceSweep(
+        holder, frequency_hz, gamma_empty, s * shift, shift, noise, covariance, flags, driven
     )
 
 
@@ -103,14 +111,6 @@ def shift_to_faces(holder: Holder, frequency_hz: Real, gamma_empty: Complex) -> 
         gamma_empty = gamma_empty + holder.wall_loss_db_per_m * walls
     legs = np.exp(np.outer([holder.before_m, holder.after_m], gamma_empty))
     return np.asarray(legs[:, None] * legs[None, :])
-
-
-def _covariance(network: Any) -> Real | None:
-    given = getattr(network, "covariance", None)
-    if given is None:
-        return None
-    missing = 8 - given.shape[-1]
-    return np.pad(np.asarray(given, dtype=float), [(0, 0), (0, missing), (0, missing)])
 
 
 def _typical_noise(s: Complex, stated: float) -> Real:
@@ -130,7 +130,9 @@ def _scatter(forward: Complex, reverse: Complex) -> float:
         t = forward if forward.any() else reverse
         weak = np.flatnonzero((np.abs(t[2:-2]) < _WEAK) & (t[2:-2] != 0)) + 2
         bend = [np.log(t[weak + k - 1] * t[weak + k + 1] / t[weak + k] ** 2) for k in (-1, 0, 1)]
-        noise = np.abs(t[weak] * (bend[0] - 2 * bend[1] + bend[2])) / math.sqrt(70)
+        noise = np.abs(t[weak] * (bend[0] - 2 * bend[1] + bend[2])) / math.sqrt(
+            math.comb(8, 4)
+        )  # Δ⁴
     noise = noise[np.isfinite(noise)]
     if noise.size < _FEWEST_STEPS:
         return 0.0

@@ -6,10 +6,10 @@ U is the number of unknowns: 2 for ε and μ, or 1 for ε alone. A covariance is
 import numpy as np
 
 from sixport.core.arrays import Complex, Real
-from sixport.materials.holder import Holder
+from sixport.materials.holder import Holder, uncertainty_of
+from sixport.materials.inversion import Inversion
 from sixport.materials.slab import wall_stretch_m
-from sixport.materials.solution import Solution
-from sixport.materials.sweep import Sweep
+from sixport.materials.sweep import FaceSweep
 from sixport.materials.walls import attenuation, brass_loss_db_per_m
 
 GAP_UNCERTAINTY = 0.2  # of the correction: a gap is uneven, and its model is only a circuit
@@ -21,9 +21,9 @@ def _parts(slopes: Complex) -> Real:
     return np.stack([slopes.real, -slopes.imag], axis=1).reshape(-1, *slopes.shape[1:])
 
 
-def _own(holder: Holder, solution: Solution, slopes: Complex) -> Complex:
+def _own(holder: Holder, inversion: Inversion, slopes: Complex) -> Complex:
     """Slopes (U, K, F) of the sample's own ε and μ, from those of what the wave sees."""
-    fill, seen = holder.fill, solution.slab.eps
+    fill, seen = holder.fill, inversion.slab.eps
     if fill == 1:
         return slopes
     own_by_seen = np.array([fill / (1 - (1 - fill) * seen) ** 2, np.full_like(seen, 1 / fill)])
@@ -36,10 +36,10 @@ def _of_independent(slopes: Complex) -> Real:
     return np.asarray(np.einsum("akf,bkf->abf", jacobian, jacobian).transpose(2, 0, 1))
 
 
-def from_s(sweep: Sweep, solution: Solution) -> Real:
+def from_s(sweep: FaceSweep, inversion: Inversion) -> Real:
     """The covariance that the S-parameters cause."""
-    unknowns = len(solution.by_s)
-    by_s = _own(sweep.holder, solution, solution.by_s.reshape(unknowns, 4, -1))
+    unknowns = len(inversion.by_s)
+    by_s = _own(sweep.holder, inversion, inversion.by_s.reshape(unknowns, 4, -1))
     # The result is analytic in S, so its slope by Im S is j times its slope by Re S.
     if sweep.covariance is None:
         used = by_s.any(axis=(0, 2))
@@ -51,29 +51,31 @@ def from_s(sweep: Sweep, solution: Solution) -> Real:
     return jacobian @ sweep.covariance @ jacobian.transpose(0, 2, 1)
 
 
-def from_holder(sweep: Sweep, solution: Solution, holder: Holder) -> Real:
+def from_holder(sweep: FaceSweep, inversion: Inversion, holder: Holder) -> Real:
     """The covariance that the thickness, the position, the length, the walls and the gap cause."""
     # S_ij at the faces holds e^(γ₀(L_i + L_j)), and L₂ = length − L₁ − thickness.
-    turned, empty = solution.by_s * sweep.s, sweep.gamma_empty
+    turned, empty = inversion.by_s * sweep.s, sweep.gamma_empty
     through = turned[:, 0, 1] + turned[:, 1, 0]
     before, after = 2 * turned[:, 0, 0] + through, 2 * turned[:, 1, 1] + through  # by γ₀L_i
     frequency_hz, stated = sweep.frequency_hz, holder.wall_loss_db_per_m
     by_walls = before * holder.before_m + after * holder.after_m
     by_walls *= attenuation(holder.guide, frequency_hz, empty)
-    by_walls += solution.by_thickness * wall_stretch_m(holder, frequency_hz, solution.slab)
-    loss = brass_loss_db_per_m(holder.guide) if stated is None else WALL_UNCERTAINTY * stated
+    by_walls += inversion.by_thickness * wall_stretch_m(holder, frequency_hz, inversion.slab)
+    loss = brass_loss_db_per_m(holder.guide)
+    if stated is not None:
+        loss = float(np.hypot(WALL_UNCERTAINTY * stated, uncertainty_of(stated)))
     errors = [
-        (solution.by_thickness - after * empty) * holder.thickness_uncertainty_m,
+        (inversion.by_thickness - after * empty) * holder.thickness_uncertainty_m,
         (before - after) * empty * holder.length_uncertainty_m,
         after * empty * holder.length_uncertainty_m,
         by_walls * loss,
     ]
     if holder.fill < 1:
         # At fixed ε and μ of the sample, ∂ε_seen/∂q and ∂μ_seen/∂q.
-        eps, mu = solution.slab.eps, solution.slab.mu
+        eps, mu = inversion.slab.eps, inversion.slab.mu
         by_fill = np.array([eps * (eps - 1), mu - 1])[: len(turned)] / holder.fill
         errors.append(np.multiply(by_fill, GAP_UNCERTAINTY * (1 - holder.fill)))
-    return _of_independent(_own(holder, solution, np.stack(errors, axis=1)))
+    return _of_independent(_own(holder, inversion, np.stack(errors, axis=1)))
 
 
 def with_permeability(covariance: Real) -> Real:

@@ -7,7 +7,7 @@ from sixport.materials.slab import Slab
 
 
 @dataclass(frozen=True)
-class Solution:
+class Inversion:
     """ε and μ as the wave sees them, before any air gap is allowed for.
 
     There are U unknowns: ε and μ, or ε alone.
