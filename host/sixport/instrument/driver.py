@@ -271,6 +271,8 @@ class Instrument:
                 f"the board on {self.port} speaks protocol {protocol}, and this sixport speaks "
                 f"{PROTOCOL}; run `sixport flash` to give it the matching firmware"
             )
+        # Kept, so that the points of a sweep can be corrected after the board has gone.
+        self._serial_number: str = identity["serial"]
         if identity.get("settings_damaged"):
             warnings.warn(
                 f"the board on {self.port} has damaged settings, and uses defaults in their place; "
@@ -299,11 +301,11 @@ def warn_if_not_zeroed(instrument: Instrument) -> None:
 def check_suits(instrument: Instrument, calibration: Calibration) -> None:
     """Refuse a calibration that this board cannot use, and warn of one from another board."""
     laws_for(instrument, calibration)
-    if calibration.board not in (None, instrument.identity.serial_number, *instrument._warned_of):
+    if calibration.board not in (None, instrument._serial_number, *instrument._warned_of):
         instrument._warned_of.add(calibration.board)
         warnings.warn(
             f"this calibration was made on board {calibration.board}, and this is board "
-            f"{instrument.identity.serial_number}; unless only the Pico is new, calibrate again",
+            f"{instrument._serial_number}; unless only the Pico is new, calibrate again",
             SixportWarning,
             stacklevel=3,
         )
