@@ -45,7 +45,7 @@ def test_the_first_version_of_a_pair_s_calibration_opens_and_damage_is_named(tmp
 @pytest.mark.parametrize(
     ("change", "words"),
     [
-        ({"version": 2}, "upgrade sixport"),
+        ({"version": 3}, "upgrade sixport"),
         ({"format": "sixport-calibration"}, "not a correction file"),
         ({"method": "sort"}, "not a classic method"),
         ({"method": "solt"}, "solt needs"),

@@ -3,6 +3,7 @@
 from sixport.core.flags import NetworkFlag
 from sixport.core.sparameters import SParameters
 from sixport.network.budget import Budget
+from sixport.network.calibration import NetworkCalibration
 from sixport.network.classic import (
     ClassicCalibration,
     Connection,
@@ -10,8 +11,9 @@ from sixport.network.classic import (
     calibrate_classic,
 )
 from sixport.network.dual import DualCalibration, DualReadings, calibrate_dual, measure_reciprocal
-from sixport.network.fixtures import deembed, find_fixture
+from sixport.network.fixtures import deembed, find_fixture, flipped
 from sixport.network.repeatability import Repeatability, measure_repeatability
+from sixport.network.repeats import with_repeats
 from sixport.network.residuals import Residuals
 from sixport.network.tolerances import Tolerances
 from sixport.network.trl import Line, Reflect, TrlCalibration, calibrate_trl
@@ -23,6 +25,7 @@ __all__ = [
     "DualCalibration",
     "DualReadings",
     "Line",
+    "NetworkCalibration",
     "NetworkFlag",
     "Reflect",
     "Repeatability",
@@ -36,6 +39,8 @@ __all__ = [
     "calibrate_trl",
     "deembed",
     "find_fixture",
+    "flipped",
     "measure_reciprocal",
     "measure_repeatability",
+    "with_repeats",
 ]

@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from sixport.core.arrays import Complex, Integer
+from sixport.core.brief import Brief
 
 
 def entries(s: Complex) -> tuple[Complex, Complex, Complex, Complex]:
@@ -40,8 +41,8 @@ def remove_switch_terms(raw: Complex, forward: Complex, reverse: Complex) -> Com
     )
 
 
-@dataclass(frozen=True, eq=False)
-class ErrorBox:
+@dataclass(frozen=True, eq=False, repr=False)
+class ErrorBox(Brief):
     """One port's errors: it reads M = directivity + tracking·Γ/(1 − match·Γ)."""
 
     directivity: Complex
@@ -58,8 +59,8 @@ class Adapter:
     far: Complex | complex = 0.0
 
 
-@dataclass(frozen=True, eq=False)
-class ErrorTerms:
+@dataclass(frozen=True, eq=False, repr=False)
+class ErrorTerms(Brief):
     """Both error boxes, and the transmission tracking e10·e32 from port 1 to port 2."""
 
     port1: ErrorBox

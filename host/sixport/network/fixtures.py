@@ -1,17 +1,16 @@
 """Fixtures: taking a known one off a measurement, and finding one between two calibrations."""
 
 import warnings
-from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 
-from sixport.core.arrays import Complex, Integer, Real
+from sixport.core.arrays import Complex, Real
 from sixport.core.carrying import carried
 from sixport.core.flags import NetworkFlag, describe_spans
-from sixport.core.intake import as_sparameters
-from sixport.core.propagation import Draws, Errors, by_cause
+from sixport.core.intake import Sweep, as_sparameters
+from sixport.core.propagation import Draws
 from sixport.core.roots import nearest_root
 from sixport.core.sparameters import SParameters
 from sixport.errors import InputError, SixportWarning
@@ -20,12 +19,14 @@ from sixport.network.classic.calibration import experiment_on as classic_on
 from sixport.network.classic.solvers import as_network
 from sixport.network.classic.terms import Paths
 from sixport.network.error_terms import entries, two_port
+from sixport.network.experiment import Experiment, with_errors
 from sixport.network.signs import choose_sign
 from sixport.network.trl.calibration import TrlCalibration
 from sixport.network.trl.calibration import experiment_on as trl_on
 
 _LOSSY = 0.01  # S21·S12 of a fixture that loses 20 dB each way
-_AMPLIFYING = 1.01  # of its S21
+_AMPLIFYING = 1.01  # of its S21: 0.1 dB of gain, which noise does not give at half the points
+_SINGULAR = 1e-14  # a determinant this small is rounding
 
 
 def deembed(
@@ -35,11 +36,17 @@ def deembed(
     right: Any | None = None,
     delays_s: tuple[float, float] = (0.0, 0.0),
 ) -> SParameters:
-    """The one- or two-port device in the cascade `left`, device, `right`.
+    """Take known fixtures off a measurement, by cascading their inverses (Bauer and Penfield 1974).
 
-    The right fixture's port 1 faces the device. `delays_s` then move each plane further toward
-    the device, along a matched line. A Network or `SParameters` serves for each; the covariances
-    and flags of the latter are carried through.
+    Args:
+        measured: the corrected one- or two-port cascade of `left`, the device and `right`. Each of
+            the three is a scikit-rf Network, `SParameters` or a `Measurement`.
+        left: the two-port at port 1. Its port 2 faces the device.
+        right: the two-port at port 2. Its port 1 faces the device; `flipped` turns one round.
+        delays_s: then move each plane toward the device, along a matched line of this delay.
+
+    Returns:
+        The device on the measurement's frequencies, with every input's errors and flags.
     """
     outer = as_sparameters(measured, "the measurement")
     if outer.ports > 2 or (outer.ports == 1 and right is not None):
@@ -60,6 +67,11 @@ def deembed(
     return carried(inner, inputs)
 
 
+def flipped(network: Sweep) -> SParameters:
+    """A network turned round: its ports in reverse order, with their errors and flags."""
+    return carried(lambda s: s[..., ::-1, ::-1], [as_sparameters(network, "the network")])
+
+
 def _check_loss(fixture: SParameters, name: str) -> None:
     through = np.abs(fixture.s[:, 0, 1] * fixture.s[:, 1, 0])
     if not np.any(through > 0):
@@ -78,8 +90,8 @@ def _removed(outer: Complex, left: Complex, right: Complex | None = None) -> Com
     sound = np.all([np.isfinite(s).all(axis=(1, 2)) for s in flat], axis=0)
     for fixture in flat[1:]:
         loop = fixture[:, 0, 1] * fixture[:, 1, 0]
-        sound &= (np.abs(loop) > 1e-14) & (
-            np.abs(loop - fixture[:, 0, 0] * fixture[:, 1, 1]) > 1e-14
+        sound &= (np.abs(loop) > _SINGULAR) & (
+            np.abs(loop - fixture[:, 0, 0] * fixture[:, 1, 1]) > _SINGULAR
         )
     inner = np.full_like(flat[0], np.nan)
     if sound.any():
@@ -96,18 +108,26 @@ def find_fixture(
     port: int = 1,
     delay_s: float | None = None,
 ) -> SParameters:
-    """The reciprocal two-port between two calibrations' planes on `port`: a probe or an adapter.
+    """The reciprocal two-port between two calibrations' planes, such as a probe or an adapter.
 
-    Its port 1 is at the `first` plane, nearer the analyser. Both calibrations are made from raw
-    readings. They give S21·S12, whose root takes its sign from a rough `delay_s`, or without one
-    from the phase's course toward 0 Hz.
+    Args:
+        first: the calibration nearer the analyser, from raw readings. The fixture's port 1 is here.
+        second: the one at the fixture's far end, also from raw readings.
+        port: the analyser's port, from 1.
+        delay_s: the fixture's rough delay in seconds, which picks the root of S21·S12. Without
+            it, the phase's course toward 0 Hz does.
+
+    Returns:
+        The fixture on the frequencies of `second`, with both calibrations' errors and flags.
     """
     frequency_hz = _checked(second, port).frequency_hz
-    near, far = (_tier(_checked(one, port), frequency_hz, port - 1) for one in (first, second))
+    (near, near_box), (far, far_box) = (
+        _tier(_checked(one, port), frequency_hz, port - 1) for one in (first, second)
+    )
     if near.z0 != far.z0:
         raise InputError(f"the tiers are in {near.z0:g} and {far.z0:g} ohm; use one impedance")
     with np.errstate(all="ignore"):
-        inner, outer = near.box({}), far.box({})
+        inner, outer = near_box({}), far_box({})
         found = _removed(outer, inner).reshape(-1, 2, 2)
         root = np.sqrt(found[:, 0, 1] * found[:, 1, 0])
     if np.mean(np.abs(root) > _AMPLIFYING) > 0.5:
@@ -119,29 +139,14 @@ def find_fixture(
     def between(inner: Complex, outer: Complex) -> Complex:
         s11, s12, s21, s22 = entries(_removed(outer, inner))
         through = nearest_root(s12 * s21, sign * root)
-        return two_port(s11, through, through, s22).reshape(-1, len(root), 4)
+        return two_port(s11, through, through, s22).reshape(-1, len(root), 2, 2)
 
-    shares = [
-        *by_cause(lambda draws: between(near.box(draws), outer), near.causes, len(root)).values(),
-        *by_cause(lambda draws: between(inner, far.box(draws)), far.causes, len(root)).values(),
-    ]
-    return SParameters(
-        frequency_hz,
-        two_port(found[:, 0, 0], sign * root, sign * root, found[:, 1, 1]),
-        covariance=np.sum(shares, axis=0) if shares else None,
-        flags=near.flags | far.flags | NetworkFlag.SIGN_AMBIGUITY.where(unsure),
-        z0=far.z0,
-    )
-
-
-@dataclass(frozen=True, eq=False)
-class _Tier:
-    """One port of a calibration. `box` gives its errors as a two-port, with S12 = 1."""
-
-    box: Callable[[Draws], Complex]
-    causes: Mapping[str, Errors]
-    flags: Integer
-    z0: float
+    of_near, near_modes = near.spread(lambda draws: between(near_box(draws), outer))
+    of_far, far_modes = far.spread(lambda draws: between(inner, far_box(draws)))
+    s = two_port(found[:, 0, 0], sign * root, sign * root, found[:, 1, 1])
+    flags = near.flags() | far.flags() | NetworkFlag.SIGN_AMBIGUITY.where(unsure)
+    covariances = [*of_near.values(), *of_far.values()]
+    return with_errors(frequency_hz, s, covariances, near_modes + far_modes, flags, far.z0)
 
 
 def _checked(tier: object, port: int) -> ClassicCalibration | TrlCalibration:
@@ -153,7 +158,10 @@ def _checked(tier: object, port: int) -> ClassicCalibration | TrlCalibration:
     return tier
 
 
-def _tier(calibration: ClassicCalibration | TrlCalibration, frequency_hz: Real, port: int) -> _Tier:
+def _tier(
+    calibration: ClassicCalibration | TrlCalibration, frequency_hz: Real, port: int
+) -> tuple[Experiment, Callable[[Draws], Complex]]:
+    """A calibration with no device, and one port's errors as a two-port whose S12 is 1."""
     if isinstance(calibration, TrlCalibration):
         trl = trl_on(calibration, SParameters(frequency_hz, two_port(0 * frequency_hz, 0, 0, 0)))
 
@@ -162,8 +170,11 @@ def _tier(calibration: ClassicCalibration | TrlCalibration, frequency_hz: Real, 
             box = (terms.port1, terms.port2)[port]
             return two_port(box.directivity, 1, box.tracking, box.match)
 
-        return _Tier(of_trl, trl.causes, trl.solution.flags, trl.kit.z0)
-    classic = classic_on(calibration, frequency_hz)
+        return trl, of_trl
+    classic = classic_on(
+        calibration,
+        SParameters(frequency_hz, np.zeros((len(frequency_hz), *calibration.solved.shape[2:]))),
+    )
 
     def of_classic(draws: Draws) -> Complex:
         terms = classic.terms(draws)
@@ -171,4 +182,4 @@ def _tier(calibration: ClassicCalibration | TrlCalibration, frequency_hz: Real, 
         tracking, match = terms.tracking[..., port, port], terms.match[..., port, port]
         return two_port(terms.directivity[..., port], 1, tracking, match)
 
-    return _Tier(of_classic, classic.causes, classic.solution.flags, classic.standards.z0)
+    return classic, of_classic

@@ -12,14 +12,15 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from sixport.core.arrays import Complex
+from sixport.core.brief import Brief
 from sixport.network.error_terms import ErrorBox, entries, two_port
 
 Value = Complex | complex
 Pair = tuple[Value, Value]  # port 1, port 2
 
 
-@dataclass(frozen=True, eq=False)
-class Residuals:
+@dataclass(frozen=True, eq=False, repr=False)
+class Residuals(Brief):
     """Each port's residual errors: a one-port is corrected to d + (1 + τ)·Γ + μ·Γ².
 
     Attributes:

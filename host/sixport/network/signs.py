@@ -10,7 +10,7 @@ from sixport.core.arrays import Boolean, Complex, Real
 from sixport.network.trends import FEWEST_POINTS, follow_phase
 
 _CLEAR = np.cos(np.radians(70))  # a root further than this from its estimate could have either sign
-_UNSURE = 0.1  # of the agreement, where the whole sweep's sign is in doubt
+_UNSURE = 0.1  # of the agreement, where the whole sweep's sign is ambiguous
 _PLAIN_DRIFT = np.radians(15)
 _STRAIGHT = np.radians(15)
 
@@ -44,17 +44,17 @@ def agreement(
 
 
 def decide(agreed: Real) -> tuple[Real, Boolean]:
-    """The sign (F,) that an `agreement` calls for, and where it is in doubt."""
+    """The sign (F,) that an `agreement` calls for, and where it is ambiguous."""
     return np.where(agreed < 0, -1.0, 1.0), np.abs(agreed) < _CLEAR
 
 
 def choose_sign(
     frequency_hz: Real, root: Complex, estimate: Complex | None, *, from_zero: bool = False
 ) -> tuple[Real, Boolean]:
-    """The sign (F,) of one `root`, and where it is in doubt."""
+    """The sign (F,) of one `root`, and where it is ambiguous."""
     usable = np.isfinite(root) & (root != 0)
-    sign, doubt = decide(agreement(frequency_hz, root, estimate, usable, from_zero=from_zero))
-    return sign, doubt & usable
+    sign, ambiguous = decide(agreement(frequency_hz, root, estimate, usable, from_zero=from_zero))
+    return sign, ambiguous & usable
 
 
 def _at_zero(x: Real, phase: Real, degree: int) -> float:

@@ -1,10 +1,13 @@
 """A calibration's standards and its device, brought onto one sweep."""
 
+import numpy as np
+
 from sixport.core.arrays import Complex, Real
 from sixport.core.grid import SAME_FREQUENCY, describe_sweep, resample
-from sixport.core.intake import Sweep, sweep_of
+from sixport.core.intake import Sweep, as_sparameters
 from sixport.core.sparameters import SParameters
 from sixport.errors import CalibrationError, InputError
+from sixport.network.inputs import Inputs, Stacker
 
 
 def each_on(known_hz: Real, stack: Complex, frequency_hz: Real) -> Complex:
@@ -14,11 +17,12 @@ def each_on(known_hz: Real, stack: Complex, frequency_hz: Real) -> Complex:
 
 
 def device_within(device: Sweep, calibrated_hz: Real, standards: Complex) -> SParameters:
-    """A device's raw reading with any flags of its own. It must lie within the calibration.
+    """A device's raw reading with its own flags and errors. It must lie within the calibration.
 
     `standards` (K, F, n, m) are the raw readings with each of the m ports that drive.
     """
-    frequency_hz, s = sweep_of(device, "the device", standards.shape[-2])
+    raw = as_sparameters(device, "the device", ports=standards.shape[-2], raw=True)
+    frequency_hz, s = raw.frequency_hz, raw.s
     for port in range(standards.shape[-1]):
         if not s[..., port].any() and standards[..., port, port].any(axis=1).all():
             raise InputError(
@@ -30,4 +34,23 @@ def device_within(device: Sweep, calibrated_hz: Real, standards: Complex) -> SPa
             f"the device spans {describe_sweep(frequency_hz)}, but the standards only "
             f"{describe_sweep(calibrated_hz)}; narrow the band, or measure both on one sweep"
         )
-    return SParameters(frequency_hz, s, flags=getattr(device, "flags", 0))
+    return raw
+
+
+def device_inputs(
+    raw: SParameters, turned: SParameters | None = None
+) -> tuple[SParameters, Inputs]:
+    """A device's whole reading with its flags, and the errors that came with it.
+
+    `turned` is a second reading by port 1, of the device turned round. It gives S12 and S22.
+    """
+
+    def both_ways(forward: Complex, back: Complex) -> Complex:
+        return np.stack([forward[..., 0], back[:, ::-1, 0]], axis=-1)
+
+    stacker = Stacker(raw.frequency_hz)
+    if turned is None:
+        s = stacker.add("device", [(raw, raw)])
+    else:
+        s = stacker.add("device", [(raw, raw), (turned, turned)], both_ways)
+    return SParameters(raw.frequency_hz, s, flags=stacker.inputs.flags), stacker.inputs

@@ -1,7 +1,7 @@
 """A classic or TRL calibration as JSON. It holds the raw standards, and is solved when read."""
 
 from collections.abc import Mapping
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from typing import Any
 
 import numpy as np
@@ -9,15 +9,23 @@ import numpy as np
 from sixport.errors import CalibrationError, InputError
 from sixport.files.atomic import PathLike
 from sixport.files.stored.document import load_document, reporting_damage, save_document
-from sixport.files.stored.trl import from_pairs, to_pairs, trl_body, trl_from_body
+from sixport.files.stored.inputs import (
+    cut_as_saved,
+    from_pairs,
+    inputs_body,
+    inputs_from_body,
+    to_pairs,
+)
+from sixport.files.stored.trl import trl_body, trl_from_body
 from sixport.files.text.decoding import fault
+from sixport.network.calibration import whole_of
 from sixport.network.classic import ClassicCalibration
 from sixport.network.classic.methods import method_named
 from sixport.network.classic.standards import Standards
 from sixport.network.tolerances import Tolerances
 from sixport.network.trl import TrlCalibration
 
-_FORMAT, _VERSION = "sixport-correction", 1
+_FORMAT, _VERSION = "sixport-correction", 2
 
 Correction = ClassicCalibration | TrlCalibration
 
@@ -25,15 +33,15 @@ Correction = ClassicCalibration | TrlCalibration
 def save_correction(path: PathLike, calibration: Correction) -> None:
     """Keep a calibration from `calibrate_classic` or `calibrate_trl`."""
     if isinstance(calibration, TrlCalibration):
-        body = {"method": "trl", **trl_body(calibration)}
+        body = {"method": "trl", **trl_body(whole_of(calibration)[0])}
     elif isinstance(calibration, ClassicCalibration):
-        body = _body(calibration.standards)
+        body = _body(whole_of(calibration)[0].standards)
     else:
         raise InputError(
             "only a classic or TRL calibration is saved this way; a board's has save_calibration, "
             "and a pair's save_dual_calibration"
         )
-    save_document(path, _FORMAT, _VERSION, body)
+    save_document(path, _FORMAT, _VERSION, body | {"points": whole_of(calibration)[1]})
 
 
 def load_correction(path: PathLike) -> Correction:
@@ -42,8 +50,8 @@ def load_correction(path: PathLike) -> Correction:
     try:
         with reporting_damage(path):
             if document["method"] == "trl":
-                return trl_from_body(document)
-            return ClassicCalibration(_standards(document))
+                return cut_as_saved(trl_from_body(document), document)
+            return cut_as_saved(ClassicCalibration(_standards(document)), document)
     except CalibrationError as error:
         raise fault(path, None, str(error)) from None
 
@@ -67,6 +75,7 @@ def _body(standards: Standards) -> dict[str, Any]:
         "frequency_hz": standards.frequency_hz,
         "connections": connections,
         **{name: None if terms is None else to_pairs(terms) for name, terms in optional.items()},
+        "inputs": inputs_body(standards.inputs),
     }
 
 
@@ -80,7 +89,7 @@ def _standards(body: Mapping[str, Any]) -> Standards:
 
     labels = np.array(each("names"), dtype=str).reshape(len(connections), ports)
     switch, isolation = body.get("switch_terms"), body.get("isolation")
-    return Standards(
+    standards = Standards(
         method=body["method"],
         frequency_hz=frequency_hz,
         raw=from_pairs(each("raw"), len(labels), *shape),
@@ -93,3 +102,10 @@ def _standards(body: Mapping[str, Any]) -> Standards:
         tolerances=Tolerances(**body["tolerances"]),
         z0=float(body["z0"]),
     )
+    stacks = {
+        "raw": standards.raw,
+        "definitions": standards.definitions,
+        "switch_terms": None if standards.switch_terms is None else standards.switch_terms.T,
+        "isolation": None if standards.isolation is None else standards.isolation[None],
+    }
+    return replace(standards, inputs=inputs_from_body(body, frequency_hz, stacks))

@@ -7,15 +7,22 @@ from sixport.core.readings import Readings
 from sixport.files.atomic import PathLike
 from sixport.files.stored.calibration import decode_calibration, encode_calibration
 from sixport.files.stored.document import load_document, reporting_damage, save_document
-from sixport.files.stored.trl import from_pairs, settings_body, settings_from_body, to_pairs
+from sixport.files.stored.inputs import (
+    cut_as_saved,
+    from_pairs,
+    to_pairs,
+)
+from sixport.files.stored.trl import settings_body, settings_from_body
+from sixport.network.calibration import whole_of
 from sixport.network.dual import DualCalibration, DualReadings, calibrate_dual
 from sixport.network.trl import Line, Reflect
 
-_FORMAT, _VERSION = "sixport-dual-calibration", 1
+_FORMAT, _VERSION = "sixport-dual-calibration", 2
 
 
 def save_dual_calibration(path: PathLike, calibration: DualCalibration) -> None:
     """Write the calibration with both one-port calibrations in it, so that it stands alone."""
+    calibration, points = whole_of(calibration)
     kit, standards = calibration.trl.kit, map(_encode, calibration.standards)
     body = {
         **settings_body(kit),
@@ -26,6 +33,7 @@ def save_dual_calibration(path: PathLike, calibration: DualCalibration) -> None:
         ],
         "mismatch": next(standards),
         "ports": [encode_calibration(port) for port in calibration.ports],
+        "points": points,
     }
     save_document(path, _FORMAT, _VERSION, body)
 
@@ -35,7 +43,7 @@ def load_dual_calibration(path: PathLike) -> DualCalibration:
     body = load_document(path, _FORMAT, _VERSION)
     with reporting_damage(path):
         settings = settings_from_body(body)
-        return calibrate_dual(
+        whole = calibrate_dual(
             [decode_calibration(port) for port in body["ports"]],
             [Line(float(line["length_m"]), _decode(line)) for line in body["lines"]],
             [
@@ -46,6 +54,7 @@ def load_dual_calibration(path: PathLike) -> DualCalibration:
             plane=settings.pop("plane_m"),
             **settings,
         )
+        return cut_as_saved(whole, body)
 
 
 def _encode(readings: DualReadings) -> dict[str, Any]:

@@ -4,16 +4,18 @@ The document holds the raw standards, and is solved again when it is read.
 """
 
 from collections.abc import Mapping
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike
 
-from sixport.core.arrays import Complex, Real
-from sixport.core.flags import NetworkFlag
-from sixport.errors import InputError
 from sixport.files.atomic import PathLike
+from sixport.files.stored.inputs import (
+    from_pairs,
+    inputs_body,
+    inputs_from_body,
+    to_pairs,
+)
 from sixport.files.text.table import write_csv
 from sixport.network.tolerances import Tolerances
 from sixport.network.trl.calibration import TrlCalibration
@@ -24,20 +26,7 @@ _NUMBERS = ("eps_eff", "cutoff_hz", "plane_m", "loss_tangent")
 
 def save_propagation(path: PathLike, calibration: TrlCalibration) -> None:
     """Write what the calibration found at each frequency. ε_eff is `eps_eff_re` + j`eps_eff_im`."""
-    columns: dict[str, ArrayLike] = {
-        "frequency_hz": calibration.frequency_hz,
-        "eps_eff_re": calibration.eps_eff.real,
-        "eps_eff_im": calibration.eps_eff.imag,
-        "loss_db_per_m": calibration.loss_db_per_m,
-        "u_eps_eff_re": calibration.eps_eff_uncertainty,
-        "u_loss_db_per_m": calibration.loss_uncertainty_db_per_m,
-        "alpha_np_per_m": calibration.gamma.real,
-        "beta_rad_per_m": calibration.gamma.imag,
-        "merit": calibration.merit,
-    }
-    for number, reflect in enumerate(calibration.reflects, start=1):
-        columns |= {f"reflect{number}_re": reflect.real, f"reflect{number}_im": reflect.imag}
-    write_csv(path, columns | {"flags": NetworkFlag.words(calibration.flags)})
+    write_csv(path, calibration._columns())
 
 
 def settings_body(kit: TrlStandards) -> dict[str, Any]:
@@ -75,6 +64,7 @@ def trl_body(calibration: TrlCalibration) -> dict[str, Any]:
         "lines": to_pairs(kit.lines),
         "reflects": to_pairs(kit.reflects),
         "switch_terms": None if kit.switch_terms is None else to_pairs(kit.switch_terms),
+        "inputs": inputs_body(kit.inputs),
     }
 
 
@@ -96,17 +86,5 @@ def trl_from_body(body: Mapping[str, Any]) -> TrlCalibration:
         z0=float(body["z0"]),
         **settings_from_body(body),
     )
-    return TrlCalibration(kit)
-
-
-def to_pairs(values: ArrayLike) -> Real:
-    """(..., 2), the real and imaginary parts."""
-    return np.stack([np.real(values), np.imag(values)], axis=-1).astype(float)
-
-
-def from_pairs(pairs: ArrayLike, *shape: int) -> Complex:
-    """Undo `to_pairs`. Any other shape raises InputError."""
-    parts = np.array(pairs, dtype=float)
-    if parts.shape != (*shape, 2):
-        raise InputError(f"an array has the shape {parts.shape}, and should have {(*shape, 2)}")
-    return parts.view(complex)[..., 0]
+    stacks = {name: getattr(kit, name) for name in ("lines", "reflects", "switch_terms")}
+    return TrlCalibration(replace(kit, inputs=inputs_from_body(body, frequency_hz, stacks)))

@@ -7,26 +7,36 @@ from typing import Any
 
 import numpy as np
 
-from sixport.core.arrays import Complex
+from sixport.core.arrays import Complex, Real
 from sixport.core.carrying import carried
+from sixport.core.covariance import covariance_of_modes
 from sixport.core.flags import NetworkFlag, describe_spans
 from sixport.core.intake import as_sparameters
 from sixport.core.sparameters import SParameters
 from sixport.errors import InputError, SixportWarning
-from sixport.network.classic.connections import Connection
+from sixport.network.classic.connections import Connection, add_definition
 from sixport.network.classic.terms import scattering
+from sixport.network.inputs import Stacker
 
 _PAIRS = [(1, 2), (1, 3), (2, 3)]
-_MOST_DISAGREEMENT = 0.03
+_MOST_DISAGREEMENT = 0.03  # −30 dB: more than two connections and a fair load explain
 
 
 def assemble_three_port(
     sweeps: Mapping[tuple[int, int], Any], *, terminations: Any | Sequence[Any] = "match"
 ) -> SParameters:
-    """The three-port whose ports (i, j) were on the analyser's ports 1 and 2 in `sweeps[i, j]`.
+    """A three-port from three two-port sweeps, each with its idle port closed.
 
-    `terminations` defines what closed the idle port, as a standard is defined: one for all
-    ports, or a list of three. Each reflection is measured twice, and must agree with itself.
+    Each reflection is measured twice, and must agree with itself (Tippet and Speciale 1982).
+
+    Args:
+        sweeps: `sweeps[i, j]` is the corrected two-port with the device's ports i and j, from 1
+            to 3, on the analyser's ports 1 and 2.
+        terminations: what closed the idle port, defined as a standard is: one for all ports, or
+            a list of three.
+
+    Returns:
+        The three-port on the first sweep's frequencies, with every input's errors and flags.
     """
     if sorted(tuple(sorted(pair)) for pair in sweeps) != _PAIRS:
         raise InputError("a three-port needs three sweeps: of its ports 1-2, 1-3 and 2-3")
@@ -35,13 +45,8 @@ def assemble_three_port(
         like = inputs[0] if inputs else None
         inputs.append(as_sparameters(sweep, f"the sweep of ports {i}-{j}", like, 2))
     frequency_hz, pairs = inputs[0].frequency_hz, np.array(list(sweeps)) - 1
-    idle = Connection(None, terminations)
-    loads = idle.defined(frequency_hz, 3, inputs[0].z0)
-    if np.any(loads * (1 - np.eye(3))):
-        raise InputError("a termination must be a one-port")
-    spread = np.zeros((3, 3, 2))
-    spread[range(3), range(3)] = np.square(idle.uncertainties(3))[:, None] / 2
-    covariance = np.diag(spread.ravel()) if spread.any() else None
+    closing = _closing(Connection(None, terminations), frequency_hz, inputs[0].z0)
+    loads = closing.s
 
     def blocks(loads: Complex, measured: Sequence[Complex]) -> Complex:
         """X = S(I − ΓS)⁻¹ is S for the waves a − Γb, of which none enters a closed port."""
@@ -56,7 +61,6 @@ def assemble_three_port(
         x = blocks(loads, measured).sum(axis=0) / (1 + np.eye(3))
         return scattering(x, np.eye(3) + loads @ x)
 
-    closing = SParameters(frequency_hz, loads, covariance=covariance, z0=inputs[0].z0)
     result = carried(whole, [closing, *inputs])
     with np.errstate(all="ignore"):
         placed = blocks(loads, [one.s for one in inputs])
@@ -73,3 +77,25 @@ def assemble_three_port(
         )
     flags = result.flags | NetworkFlag.STANDARDS_DISAGREE.where(differs.any(axis=0))
     return replace(result, flags=flags)
+
+
+def _closing(idle: Connection, frequency_hz: Real, z0: float) -> SParameters:
+    """The three terminations as a three-port that transmits nothing, with their errors."""
+    stacker = Stacker(frequency_hz)
+    loads, given = add_definition(stacker, idle, 3, z0), stacker.inputs
+    if np.any(loads * (1 - np.eye(3))):
+        raise InputError("a termination must be a one-port")
+    stated = np.eye(3)[..., None] * np.diag(idle.uncertainties(3)) / np.sqrt(2)
+    stated = np.concatenate([stated, 1j * stated], axis=-1)[
+        ..., np.tile(stated.any(axis=(0, 1)), 2)
+    ]
+    modes = shared = np.broadcast_to(stated, (*loads.shape, stated.shape[-1]))
+    for name, cause in given.causes.items():
+        change = given.change("definitions", loads[None], {name: np.eye(cause.count) + 0j})
+        own = np.moveaxis(change[:, 0], 0, -1)
+        modes = np.concatenate([modes, own], axis=-1)
+        shared = np.concatenate([shared, own[..., np.array(cause.shared)]], axis=-1)
+    covariance = covariance_of_modes(modes) if modes.size else None
+    return SParameters(
+        frequency_hz, loads, covariance=covariance, flags=given.flags, z0=z0, shared=shared
+    )

@@ -1,30 +1,35 @@
 """A solved classic calibration, and its use on devices."""
 
 from dataclasses import dataclass, field, replace
-from functools import partial
+from typing import Any
 
 import numpy as np
 
 from sixport.core.arrays import Complex, Integer, Real
 from sixport.core.grid import flags_on
-from sixport.core.intake import Sweep, on_sweep
-from sixport.core.propagation import by_cause, simulate
+from sixport.core.intake import Sweep
 from sixport.core.sparameters import SParameters
+from sixport.core.swept import Columns
 from sixport.errors import CalibrationError, InputError
 from sixport.network.budget import Budget
+from sixport.network.calibration import NetworkCalibration, whole_of
 from sixport.network.classic.methods import METHODS
 from sixport.network.classic.solution import ClassicSolution, solve_standards
 from sixport.network.classic.standards import Standards
 from sixport.network.classic.uncertainty import ClassicExperiment
-from sixport.network.sweeps import device_within
+from sixport.network.inputs import Stacker
+from sixport.network.sweeps import device_inputs, device_within
 
 
-@dataclass(frozen=True, eq=False)
-class ClassicCalibration:
-    """What `calibrate_classic` returns. It keeps its `standards`, and is saved as those."""
+@dataclass(frozen=True, eq=False, repr=False)
+class ClassicCalibration(NetworkCalibration):
+    """What `calibrate_classic` returns. It keeps its `standards`, and is saved as those.
+
+    Its `merit` is 1 for a short, open and match, and weak below 0.15.
+    """
 
     standards: Standards
-    _solution: ClassicSolution = field(init=False, repr=False)
+    _solution: ClassicSolution = field(init=False)
 
     def __post_init__(self) -> None:
         try:
@@ -35,32 +40,18 @@ class ClassicCalibration:
                 "the readings of the standards give no solution; check that each file is the "
                 "raw reading of the standard that it is named for"
             ) from None
-        vars(self).update(_solution=solution)
+        vars(self).update(frequency_hz=self.standards.frequency_hz, flags=solution.flags)
+        vars(self).update(merit=solution.merit, _solution=solution)
 
     @property
     def method(self) -> str:
-        """The method's name."""
+        """The method's name, such as "solt"."""
         return self.standards.method
 
     @property
-    def frequency_hz(self) -> Real:
-        """(F,), the standards' frequencies."""
-        return self.standards.frequency_hz
-
-    @property
-    def flags(self) -> Integer:
-        """(F,), `NetworkFlag`s. A device inherits them."""
-        return self._solution.flags
-
-    @property
-    def doubts(self) -> tuple[str, ...]:
+    def diagnoses(self) -> tuple[str, ...]:
         """Sentences on standards that are too alike, or a thru that is not as defined."""
-        return self._solution.doubts
-
-    @property
-    def merit(self) -> Real:
-        """(F,), the kit's figure of merit: 1 for a short, open and match, and weak below 0.15."""
-        return self._solution.merit
+        return self._solution.diagnoses
 
     @property
     def scatter(self) -> Real:
@@ -73,40 +64,29 @@ class ClassicCalibration:
         return self._solution.definitions
 
     def apply(self, device: Sweep, *, turned: "Sweep | None" = None) -> SParameters:
-        """The corrected device at its own frequencies, with its flags.
+        """Correct a device.
 
-        It has a covariance if any uncertainty was stated. One-path calibration needs the device
-        read both ways: `turned` is the reading with its port 2 on the analyser's port 1.
+        Args:
+            device: its raw reading, at any frequencies within the calibration's.
+            turned: for one-path alone, its reading with its port 2 on the analyser's port 1.
+
+        Returns:
+            The device at its own frequencies, with the flags of its readings and of the
+            calibration. It has a covariance if any input or tolerance gave one.
         """
         return self.budget(device, turned=turned).result
 
     def budget(self, device: Sweep, *, turned: "Sweep | None" = None) -> Budget:
-        """The corrected device, with its uncertainty by cause, by linear propagation."""
-        raw = self._reading(device, turned)
-        experiment = experiment_on(self, raw.frequency_hz)
-        response = partial(experiment.result, raw.s)
-        covariances = by_cause(response, experiment.causes_with_device, len(raw.s))
-        with np.errstate(all="ignore"):
-            s = response({}).reshape(raw.s.shape)
-        result = SParameters(
-            raw.frequency_hz,
-            s,
-            covariance=sum(covariances.values()) if covariances else None,
-            flags=raw.flags | experiment.solution.flags,
-            z0=self.standards.z0,
-        )
-        return Budget(result, covariances, experiment.omitted)
+        """What `apply` gives, with its uncertainty by cause, by linear propagation (JCGM 102)."""
+        return self._experiment(device, turned).budget()
 
     def monte_carlo(
         self, device: Sweep, *, turned: "Sweep | None" = None, runs: int = 1000, seed: int = 0
     ) -> Complex:
-        """(runs, F, n, n), the device as so many calibrations with random errors would give it."""
-        raw = self._reading(device, turned)
-        experiment = experiment_on(self, raw.frequency_hz)
-        response, causes = partial(experiment.result, raw.s), experiment.causes_with_device
-        return simulate(response, causes, len(raw.s), runs, seed).reshape(runs, *raw.s.shape)
+        """(runs, F, n, n), what `apply` gives in so many `runs` with random errors from `seed`."""
+        return self._experiment(device, turned).monte_carlo(runs, seed)
 
-    def _reading(self, device: Sweep, turned: "Sweep | None") -> SParameters:
+    def _experiment(self, device: Sweep, turned: "Sweep | None" = None) -> ClassicExperiment:
         one_way = METHODS[self.method].forward_only
         driven = self.standards.raw[..., :1] if one_way else self.standards.raw
         raw = device_within(device, self.frequency_hz, driven)
@@ -115,20 +95,44 @@ class ClassicCalibration:
                 "one-path, and no other method, needs a second reading with the device turned "
                 "round; for a symmetric device, give the same reading twice"
             )
-        if turned is not None:
-            raw.s[:, :, 1] = on_sweep(turned, raw.frequency_hz, "the turned reading", 2)[:, ::-1, 0]
-        return raw
+        if turned is None or turned is device:
+            return experiment_on(self, raw, raw if one_way else None)
+        return experiment_on(
+            self, raw, Stacker(raw.frequency_hz).reading(turned, "the turned reading", 2)
+        )
+
+    def _parts_at(self, points: Integer) -> dict[str, Any]:
+        standards = self.standards.on(self.frequency_hz[points])
+        return {"standards": standards, "_solution": self._solution.at(points)}
+
+    def _details(self) -> list[str]:
+        names = map(self.standards.name, range(len(self.standards.raw)))
+        return [f"{self.method} in {self.standards.z0:g} ohm, from {'; '.join(names)}"]
+
+    def _findings(self) -> Columns:
+        return {"merit": self.merit, "scatter": self.scatter}
 
 
-def experiment_on(calibration: ClassicCalibration, frequency_hz: Real) -> ClassicExperiment:
-    """A calibration at any frequencies. Its standards are interpolated, if that is safe."""
+def experiment_on(
+    calibration: ClassicCalibration, raw: SParameters, turned: SParameters | None = None
+) -> ClassicExperiment:
+    """A calibration at a device's frequencies. Its standards are interpolated, if that is safe."""
+    device, inputs = device_inputs(raw, turned)
+    standards, solution = _solved_on(calibration, raw.frequency_hz)
+    return ClassicExperiment(standards, solution, device, standards.inputs + inputs)
+
+
+def _solved_on(
+    calibration: ClassicCalibration, frequency_hz: Real
+) -> tuple[Standards, ClassicSolution]:
+    if np.array_equal(frequency_hz, calibration.frequency_hz):
+        return calibration.standards, calibration._solution
+    calibration = whole_of(calibration)[0]
     standards, solution = calibration.standards, calibration._solution
-    if np.array_equal(frequency_hz, standards.frequency_hz):
-        return ClassicExperiment(standards, solution)
-    # What the whole sweep found is the best estimate of an unknown standard, and its doubts stay.
+    # What the whole sweep found is the best estimate of an unknown standard, and its flags stay.
     given, found = standards.definitions, solution.definitions
     better = np.isfinite(found) & (found != 0) & (given != 0)
     moved = replace(standards, definitions=np.where(better, found, given)).on(frequency_hz)
     there = ClassicCalibration(moved)._solution
     flags = there.flags | flags_on(standards.frequency_hz, solution.flags, frequency_hz)
-    return ClassicExperiment(moved, replace(there, flags=flags))
+    return moved, replace(there, flags=flags)

@@ -28,7 +28,17 @@ class ClassicSolution:
     scatter: Real  # (F,)
     expected_scatter: Real  # (F,), from the stated uncertainties
     flags: Integer  # (F,)
-    doubts: tuple[str, ...]
+    diagnoses: tuple[str, ...]
+
+    def at(self, points: Integer) -> "ClassicSolution":
+        """The solution at some of its points."""
+        names = ("solvable", "merit", "scatter", "expected_scatter", "flags")
+        return replace(
+            self,
+            terms=_mapped(self.terms, lambda term: term[points]),
+            definitions=self.definitions[:, points],
+            **{name: getattr(self, name)[points] for name in names},
+        )
 
 
 def solve_standards(standards: Standards) -> ClassicSolution:
@@ -42,16 +52,16 @@ def solve_standards(standards: Standards) -> ClassicSolution:
     if standards.switch_terms is None:
         if methods.METHODS[standards.method].by_port or found < PLAIN_MISFIT:
             return solution
-        doubt = f"the standards agree only to {found:.2g}; the switch terms may be needed"
-        return replace(solution, doubts=(*solution.doubts, doubt))
+        diagnosis = f"the standards agree only to {found:.2g}; the switch terms may be needed"
+        return replace(solution, diagnoses=(*solution.diagnoses, diagnosis))
 
     def misfit(terms: Complex) -> float:
         return float(np.nanmedian(_solve(replace(standards, switch_terms=terms.T)).scatter))
 
-    if not (doubt := name_wrong_switch(standards.switch_terms.T, misfit, found)):
+    if not (diagnosis := name_wrong_switch(standards.switch_terms.T, misfit, found)):
         return solution
     flags = solution.flags | NetworkFlag.STANDARDS_DISAGREE.where(solution.solvable)
-    return replace(solution, flags=flags, doubts=(*solution.doubts, doubt))
+    return replace(solution, flags=flags, diagnoses=(*solution.diagnoses, diagnosis))
 
 
 def _solve(standards: Standards) -> ClassicSolution:
@@ -68,9 +78,9 @@ def _solve(standards: Standards) -> ClassicSolution:
     merit = methods.merit(standards, s)
     solvable &= (merit > verdict.SINGULAR) & np.isfinite(s).all(axis=(0, 2, 3))
     weak = merit < verdict.WEAK
-    doubts = verdict.name_weakness(standards, weak)
+    diagnoses = verdict.name_weakness(standards, weak)
     if not solvable.any():
-        cause = doubts[0] if doubts else f"{standards.method} needs {method.needs}"
+        cause = diagnoses[0] if diagnoses else f"{standards.method} needs {method.needs}"
         raise CalibrationError(f"the standards give no solution at any frequency: {cause}")
 
     terms = _mapped(solve_runs(standards, raw[None], s[None], solvable), lambda runs: runs[0])
@@ -79,15 +89,18 @@ def _solve(standards: Standards) -> ClassicSolution:
         methods.used_entries(standards)[~standards.known, None], found, 0
     )
     scatter, expected = verdict.scatter(standards, terms, raw, s), _expected(standards, terms, raw)
-    wrong = verdict.disagree(standards, terms, s, scatter, expected)
-    doubts += verdict.name_wrong_thru(standards, terms, solvable & ~weak)
+    stated, expected = expected > 0, np.hypot(expected, _expected_of_inputs(standards, terms, raw))
+    # The inputs' own errors alone are no bound on the misfit: they say nothing of the rest.
+    wrong = verdict.disagree(standards, terms, s, scatter, expected * stated)
+    diagnoses += verdict.name_wrong_thru(standards, terms, solvable & ~weak)
     flags = (
         NetworkFlag.WEAK_KIT.where(weak)
         | NetworkFlag.UNSOLVED.where(~np.isfinite(scatter))
         | NetworkFlag.SIGN_AMBIGUITY.where(unsure)
         | NetworkFlag.STANDARDS_DISAGREE.where(widespread(wrong, solvable & ~weak))
+        | standards.inputs.flags
     )
-    return ClassicSolution(terms, s, solvable, merit, scatter, expected, flags, doubts)
+    return ClassicSolution(terms, s, solvable, merit, scatter, expected, flags, diagnoses)
 
 
 def readings(standards: Standards, raw: Complex) -> Complex:
@@ -117,12 +130,32 @@ def _mapped(terms: Terms, change: Callable[[Complex], Complex]) -> Terms:
 
 
 def _expected(standards: Standards, terms: Terms, raw: Complex) -> Real:
-    """(F,), about how large a misfit the stated uncertainties explain."""
+    """(F,), about how large a misfit the stated tolerances explain."""
     stated = standards.tolerances
-    nudge = (stated.noise or 0.0) * methods.used_entries(standards)[:, None]
-    blank = np.zeros_like(raw)
-    noise = np.abs(terms.misfit(raw + nudge, blank) - terms.misfit(raw, blank)).max(axis=(0, 2, 3))
+    noise = _misfit_of(stated.noise or 0.0, standards, terms, raw)
     connection = _EXPOSURE * (stated.repeatability or 0.0)
     own = max(standards.uncertainty.max(), stated.reflect_asymmetry)
     expected: Real = np.hypot(noise, np.hypot(own, connection))
     return expected
+
+
+def _expected_of_inputs(standards: Standards, terms: Terms, raw: Complex) -> Real | float:
+    """(F,), about how large a misfit the errors that came with the inputs explain."""
+    if not (inputs := standards.inputs).causes:
+        return 0.0
+    variance = inputs.variance("raw", raw)
+    if standards.isolation is not None:
+        variance += inputs.variance("isolation", raw[:1]) * (1 - np.eye(standards.ports))
+    if standards.switch_terms is not None:  # δM = M·M·δΓ
+        of_switch = inputs.variance("switch_terms", standards.switch_terms.T).max(axis=0)
+        variance += of_switch[:, None, None] * np.abs(raw).max(axis=(2, 3), keepdims=True) ** 4
+    defined = inputs.variance("definitions", raw)[standards.known].max(axis=(0, 2, 3), initial=0)
+    expected: Real = np.sqrt(_misfit_of(np.sqrt(variance), standards, terms, raw) ** 2 + defined)
+    return expected
+
+
+def _misfit_of(size: Real | float, standards: Standards, terms: Terms, raw: Complex) -> Real:
+    """(F,), the most that an error of this size in the readings changes the misfit."""
+    nudge, blank = size * methods.used_entries(standards)[:, None], np.zeros_like(raw)
+    change = terms.misfit(raw + nudge, blank) - terms.misfit(raw, blank)
+    return np.asarray(np.abs(change).max(axis=(0, 2, 3)))

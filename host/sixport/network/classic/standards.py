@@ -7,14 +7,17 @@ from typing import Self
 import numpy as np
 
 from sixport.core.arrays import Boolean, Complex, Real
+from sixport.core.brief import Brief
+from sixport.core.propagation import Draws
 from sixport.errors import InputError
 from sixport.network.classic.terms import scattering
+from sixport.network.inputs import Inputs
 from sixport.network.sweeps import each_on
 from sixport.network.tolerances import Tolerances
 
 
-@dataclass(frozen=True, eq=False, kw_only=True)
-class Standards:
+@dataclass(frozen=True, eq=False, kw_only=True, repr=False)
+class Standards(Brief):
     """K connections of standards to n ports.
 
     Attributes:
@@ -25,6 +28,7 @@ class Standards:
         known: (K,).
         switch_terms: (F, n), a/b of each port while another drives.
         isolation: (F, n, n), what is read with no path between the ports.
+        inputs: the flags and errors that came with the readings and the definitions.
     """
 
     method: str
@@ -38,6 +42,7 @@ class Standards:
     isolation: Complex | None = None
     tolerances: Tolerances = field(default_factory=Tolerances)
     z0: float = 50.0
+    inputs: Inputs = field(default_factory=Inputs)
 
     def __post_init__(self) -> None:
         if not np.all((self.uncertainty >= 0) & (self.uncertainty < 1)):
@@ -76,6 +81,15 @@ class Standards:
             return raw
         return scattering(raw, identity + (1 - identity) * self.switch_terms[..., None] * raw)
 
+    def drawn(self, draws: Draws) -> Self:
+        """These standards with the switch terms and isolation of B runs, as (B, 1, F, ...)."""
+        switch, leak, inputs = self.switch_terms, self.isolation, self.inputs
+        if switch is not None:
+            switch = switch + inputs.change("switch_terms", switch.T, draws).mT[:, None]
+        if leak is not None:
+            leak = leak + inputs.change("isolation", leak[None], draws)
+        return replace(self, switch_terms=switch, isolation=leak)
+
     def on(self, frequency_hz: Real) -> Self:
         """The same standards at other frequencies, interpolated where that is safe."""
 
@@ -90,4 +104,5 @@ class Standards:
             definitions=moved(self.definitions),
             switch_terms=None if switch is None else moved(switch[None])[0],
             isolation=None if leak is None else moved(leak[None])[0],
+            inputs=self.inputs.on(frequency_hz),
         )

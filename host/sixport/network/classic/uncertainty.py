@@ -1,34 +1,41 @@
 """A calibration's independent errors, and the terms that it would have had with each of them."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 
-from sixport.core.arrays import Boolean, Complex, Real
-from sixport.core.propagation import Draws, Errors
+from sixport.core.arrays import Boolean, Complex, Integer, Real
+from sixport.core.propagation import Draws
+from sixport.core.sparameters import SParameters
 from sixport.network.classic.methods import used_entries
 from sixport.network.classic.solution import ClassicSolution, readings, solve_runs
 from sixport.network.classic.standards import Standards
 from sixport.network.classic.terms import Terms
+from sixport.network.experiment import Experiment
+from sixport.network.inputs import OF_DEVICE, Cause, Inputs
 from sixport.network.repeatability import connection_slopes
 from sixport.network.trends import pooled_variance
 
-_ROUNDING = 1e-9
+ROUNDING = 1e-9  # a misfit below this is the arithmetic's
+_SURPRISING = 4  # times the expected variance, which is itself only good to a factor of two
+_SHARED = ("definitions", "reflect asymmetry", "repeatability")  # the same over a whole sweep
 
 
 @dataclass(frozen=True, eq=False)
-class ClassicExperiment:
-    """A solved kit, ready to be measured again with errors.
+class ClassicExperiment(Experiment):
+    """A solved kit and a device, ready to be measured again with errors.
 
     Most causes are a stack of patterns, (E, K, n, n): the entries that each of their errors moves.
     """
 
     standards: Standards
     solution: ClassicSolution
+    device: SParameters
+    inputs: Inputs
 
     @cached_property
-    def causes(self) -> dict[str, Errors]:
+    def _of_standards(self) -> dict[str, Cause]:
         """The calibration's errors of each cause that is not zero.
 
         With none stated there are none: the standards' scatter alone would be no honest total.
@@ -40,27 +47,37 @@ class ClassicExperiment:
             "reflect asymmetry": len(self._asymmetry),
             "repeatability": 2 * ports * connections * bool(stated.repeatability),
         }
-        if any(counts.values()) and self._unexplained.any():
+        given = self.standards.inputs.causes
+        if (given or any(counts.values())) and self._unexplained.any():
             counts["unexplained scatter"] = len(self._entries)
-        return {cause: Errors(count) for cause, count in counts.items() if count}
+        return given | {name: Cause(n, shared=name in _SHARED) for name, n in counts.items() if n}
 
     @property
-    def causes_with_device(self) -> dict[str, Errors]:
-        """`causes`, with the device's own noise and connection as the last of their errors."""
-        ports, causes = self.standards.ports, dict(self.causes)
+    def causes(self) -> dict[str, Cause]:
+        """Those of the standards. The device's own connection and scatter come last in each."""
+        ports, causes = self.standards.ports, self.inputs.causes | self._of_standards
         for cause, count in {"repeatability": 2 * ports, "unexplained scatter": ports**2}.items():
             if cause in causes:
-                causes[cause] = Errors(causes[cause].count + count)
+                causes[cause] = replace(causes[cause], count=causes[cause].count + count)
         noisy = bool(self.standards.tolerances.noise)
-        return ({"noise in the device": Errors(ports**2)} if noisy else {}) | causes
+        return ({"noise in the device": Cause(ports**2)} if noisy else {}) | causes
+
+    @property
+    def z0(self) -> float:
+        return self.standards.z0
+
+    def flags(self) -> Integer:
+        return self.solution.flags
 
     @property
     def omitted(self) -> tuple[str, ...]:
-        """The causes that were not stated."""
-        stated = self.standards.tolerances
+        stated, raw = self.standards.tolerances, self.standards.raw
+        read, defined = (
+            self.inputs.variance(name, raw).any(axis=(1, 2, 3)) for name in ("raw", "definitions")
+        )
         unknown = {
-            "noise": stated.noise is None,
-            "definitions": not len(self._definitions),
+            "noise": stated.noise is None and not (read.all() and OF_DEVICE in self.causes),
+            "definitions": not (len(self._definitions) or defined[self.standards.known].all()),
             "reflect asymmetry": self._unknown_reflects.any() and not stated.reflect_asymmetry,
             "repeatability": stated.repeatability is None,
         }
@@ -68,7 +85,7 @@ class ClassicExperiment:
 
     def terms(self, draws: Draws) -> Terms:
         """The terms (B, F, ...) for B runs of each named cause's errors, each of rms size 1."""
-        if not draws.keys() & self.causes.keys():
+        if not draws.keys() & self._of_standards.keys():
             return self.solution.terms
         standards, s = self.standards, self.solution.definitions
 
@@ -80,29 +97,34 @@ class ClassicExperiment:
         change = change + moved("reflect asymmetry", self._asymmetry) * s
         change = change + moved("unexplained scatter", self._entries) * self._scattered(s)
         if "repeatability" in draws:
-            errors = draws["repeatability"][:, : self.causes["repeatability"].count]
+            errors = draws["repeatability"][:, : self._of_standards["repeatability"].count]
             change = change + self._reconnected(errors.reshape(len(errors), len(s), -1), s)
-        raw = readings(standards, standards.raw + moved("noise in the standards", self._noise))
+        # An unknown standard's definition is only an estimate, and no error opens a new path.
+        defined = standards.known[:, None, None] & (
+            standards.joined | np.eye(standards.ports, dtype=bool)
+        )
+        change = change + self.inputs.change("definitions", s, draws) * defined[:, None]
+        raw = standards.raw + self.inputs.change("raw", s, draws)
+        raw = readings(standards.drawn(draws), raw + moved("noise in the standards", self._noise))
         raw, s = np.broadcast_arrays(raw, s + change)
         return solve_runs(standards, raw, s, self.solution.solvable)
 
-    def result(self, raw: Complex, draws: Draws) -> Complex:
-        """(B, F, n²), the device that was read as `raw`, for B runs of `causes_with_device`."""
+    def result(self, draws: Draws) -> Complex:
         standards, ports = self.standards, self.standards.ports
+        raw = self.device.s + self.inputs.change("device", self.device.s[None], draws)
         if "noise in the device" in draws:
             # The isolation's reading adds its own noise to each transmission's.
             twice = standards.isolation is not None and ~np.eye(ports, dtype=bool)
             size = (standards.tolerances.noise or 0.0) * np.sqrt(1.0 + twice)
-            raw = raw + draws["noise in the device"].reshape(-1, 1, ports, ports) * size
-        s = self.terms(draws).correct(standards.prepared(raw))
-        s = s.reshape(-1, *s.shape[-3:])
+            raw = raw + draws["noise in the device"].reshape(-1, 1, 1, ports, ports) * size
+        s = self.terms(draws).correct(standards.drawn(draws).prepared(raw)[:, 0])
         if "repeatability" in draws:
             errors = draws["repeatability"][:, -2 * ports :]
             s = s + self._reconnected(errors[None], s)[0]
         if "unexplained scatter" in draws:
             errors = draws["unexplained scatter"][:, -(ports**2) :]
             s = s + errors.reshape(-1, 1, ports, ports) * self._scattered(s)
-        return s.reshape(*s.shape[:2], -1)
+        return s
 
     def _reconnected(self, errors: Complex, s: Complex) -> Complex:
         """(B, K, F, n, n), the change in K devices `s` for their connectors' errors (B, K, 2n)."""
@@ -119,7 +141,7 @@ class ClassicExperiment:
         """(F,), the standards' scatter beyond all that was stated."""
         solution = self.solution
         seen, expected = pooled_variance(solution.scatter**2), solution.expected_scatter**2
-        return np.sqrt(np.where(seen > 4 * expected + _ROUNDING**2, seen - expected, 0))
+        return np.sqrt(np.where(seen > _SURPRISING * expected + ROUNDING**2, seen - expected, 0))
 
     @cached_property
     def _noise(self) -> Real:

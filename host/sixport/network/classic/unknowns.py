@@ -41,30 +41,30 @@ def _matched(thru: Complex) -> Complex:
 
 
 def find_thru(standards: Standards, raw: Complex, s: Complex, at: Real) -> tuple[Complex, Boolean]:
-    """The definitions with the unknown thru solved, and where its sign is in doubt."""
+    """The definitions with the unknown thru solved, and where its sign is ambiguous."""
     thru = _the(standards, known=False, transmits=True)
     found = solvers.unknown_thru(raw, s).correct(raw[thru])
     estimate = s[thru, :, 1, 0]
-    sign, doubt = choose_sign(at, found[:, 1, 0], None if np.all(estimate == 1) else estimate)
+    sign, ambiguous = choose_sign(at, found[:, 1, 0], None if np.all(estimate == 1) else estimate)
     s = s.copy()
     s[thru] = found * two_port(1, sign, sign, 1)
-    return s, doubt
+    return s, ambiguous
 
 
 def find_reflect(
     standards: Standards, raw: Complex, s: Complex, at: Real
 ) -> tuple[Complex, Boolean]:
-    """TRM: the definitions with the reflect solved, and where its sign is in doubt."""
+    """TRM: the definitions with the reflect solved, and where its sign is ambiguous."""
     thru = _the(standards, known=True, transmits=True)
     reflect = _the(standards, known=False, transmits=False)
     match = _the(standards, known=True, transmits=False)
     ideals = [_matched(s[thru]), s[reflect], 0 * s[match]]
     found = solvers.run("LRM", raw[[thru, reflect, match]], ideals).solved_r.s[:, 0, 0]
     estimate = _estimate(s, reflect)
-    sign, doubt = choose_sign(at, found, estimate, from_zero=not estimate.imag.any())
+    sign, ambiguous = choose_sign(at, found, estimate, from_zero=not estimate.imag.any())
     s = s.copy()
     s[reflect] = two_port(sign * found, 0, 0, sign * found)
-    return s, doubt
+    return s, ambiguous
 
 
 def find_network(
@@ -77,11 +77,11 @@ def find_network(
     terms = _up_to_symmetry(raw[thru], _matched(s[thru]), raw[attenuator])
     s11, s12, s21, s22 = entries(terms.correct(raw[network]))
     found = np.sqrt(s11 * s22)  # the terms are out by a factor c in S11, and by 1/c in S22
-    sign, doubt = choose_sign(at, found, _estimate(s, network))
+    sign, ambiguous = choose_sign(at, found, _estimate(s, network))
     s = s.copy()
     s[network] = two_port(sign * found, s12, s21, sign * found)
     s[attenuator] = _matched(terms.correct(raw[attenuator]))
-    return s, doubt
+    return s, ambiguous
 
 
 def _chain(s: Complex) -> Complex:

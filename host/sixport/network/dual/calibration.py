@@ -2,32 +2,34 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from typing import cast
+from typing import Any, cast
 
 import numpy as np
 
-from sixport.core.arrays import Complex, Integer, Real
+from sixport.core.arrays import Integer
 from sixport.core.flags import NetworkFlag
 from sixport.core.grid import describe_sweep
-from sixport.core.propagation import Errors, propagate
 from sixport.core.sparameters import SParameters
+from sixport.core.swept import Columns
 from sixport.errors import CalibrationError, InputError
 from sixport.network.budget import Budget
+from sixport.network.calibration import NetworkCalibration
 from sixport.network.dual.feed import JointFit, fit_standards
-from sixport.network.dual.reciprocal import disagrees, misfit_widening, solve_reciprocal
-from sixport.network.dual.reflections import DualReadings, check_switch, reflections_of
+from sixport.network.dual.reciprocal import disagrees, solve_reciprocal
+from sixport.network.dual.reflections import DualReadings, check_switch, readings_at, reflections_of
+from sixport.network.dual.uncertainty import DualExperiment
 from sixport.network.tolerances import Tolerances
 from sixport.network.trends import widespread
 from sixport.network.trl import Line, Reflect, TrlCalibration, calibrate_trl
 from sixport.network.trl.calibrate import Plane
-from sixport.network.trl.calibration import terms_nearby
 from sixport.reflectometer import Calibration
 
 _OPEN_MATCH = 0.03  # a feed's match that is known no better spoils an amplifier's gain
+_NO_THRU = 0.02  # |S21| of −34 dB: no fixture loses so much, but an open one leaks as much
 
 
-@dataclass(frozen=True, eq=False)
-class DualCalibration:
+@dataclass(frozen=True, eq=False, repr=False)
+class DualCalibration(NetworkCalibration):
     """What `calibrate_dual` returns.
 
     Attributes:
@@ -42,20 +44,19 @@ class DualCalibration:
     _feed_flags: Integer
     _fit: JointFit
 
-    @property
-    def frequency_hz(self) -> Real:
-        """(F,), the sweep on which to read a device."""
-        return self.trl.frequency_hz
+    def __post_init__(self) -> None:
+        flags = self.trl.flags | self._feed_flags & ~int(NetworkFlag.SIGN_AMBIGUITY)
+        vars(self).update(frequency_hz=self.trl.frequency_hz, flags=flags, merit=self.trl.merit)
 
     @property
-    def flags(self) -> Integer:
-        """(F,), `NetworkFlag`s. A device inherits them."""
-        return self.trl.flags | self._feed_flags & ~int(NetworkFlag.SIGN_AMBIGUITY)
+    def method(self) -> str:
+        """The method's name, "dual"."""
+        return "dual"
 
     @property
-    def doubts(self) -> tuple[str, ...]:
+    def diagnoses(self) -> tuple[str, ...]:
         """Sentences on lengths that look wrong."""
-        return self.trl.doubts
+        return self.trl.diagnoses
 
     @property
     def states(self) -> int:
@@ -63,46 +64,53 @@ class DualCalibration:
         return self._fit.states
 
     def apply(self, device: DualReadings, *, reciprocal: bool = False) -> SParameters:
-        """The device, with its covariance and flags. `reciprocal` ties S12 to S21."""
+        """Correct a device.
+
+        Args:
+            device: the pair's sweep of it, on the calibration's frequencies and phase states.
+            reciprocal: tie S12 to S21, which lowers the uncertainty of both.
+
+        Returns:
+            The device with its covariance, and with the flags of the boards and the calibration.
+        """
         return self.budget(device, reciprocal=reciprocal).result
 
     def budget(self, device: DualReadings, *, reciprocal: bool = False) -> Budget:
-        """The device, with its uncertainty from the six-ports and from each tolerance."""
-        fit = self._with_device(device, reciprocal)
-        chi2, freedom = fit.chi2 - self._fit.chi2, fit.freedom - self._fit.freedom
-        widening = np.maximum(
-            misfit_widening(chi2, freedom), misfit_widening(self._fit.chi2, self._fit.freedom)
-        )
-        variances, axes = np.linalg.eigh(fit.covariance * widening[:, None, None])
-        spread = axes * np.sqrt(np.abs(variances))[:, None, :]  # spread·spreadᵀ = covariance
-        lines, points = len(self.trl.kit.lines), len(chi2)
-
-        def corrected(draws: Complex) -> Complex:
-            errors = np.ascontiguousarray(np.einsum("fpk,bk->bfp", spread, draws.real))
-            s = np.moveaxis((fit.unknowns + errors.view(complex))[..., fit.places], 2, 1)
-            terms = terms_nearby(self.trl, s[:, :lines], s[:, lines:-2])
-            return terms.correct(s[:, -1]).reshape(len(draws), points, 4)
-
-        with np.errstate(all="ignore"):
-            s = corrected(np.zeros((1, spread.shape[-1]), dtype=complex)).reshape(points, 2, 2)
-        own = propagate(corrected, Errors(spread.shape[-1], real=True), points)
-        of_kit = self.trl.budget(SParameters(self.frequency_hz, fit.s[-1]))
-        # The kit's typical noise serves ε_eff and loss. Here the fit's own covariance replaces it.
-        others = {name: c for name, c in of_kit.covariances.items() if not name.startswith("noise")}
-        covariances = {"the six-ports": own, **others}
-        flags = self.flags | of_kit.result.flags | fit.seen[-1].doubts(s, own)
-        flags |= NetworkFlag.PHASE_STATES_DISAGREE.where(disagrees(chi2, freedom))
-        result = replace(of_kit.result, s=s, covariance=sum(others.values(), own), flags=flags)
-        return Budget(result, covariances, of_kit.omitted)
+        """What `apply` gives, with its uncertainty from the six-ports and from each tolerance."""
+        return self._experiment(device, reciprocal).budget()
 
     def uncorrected(self, device: DualReadings) -> SParameters:
-        """The device with its fixture, at the planes of the one-port calibrations."""
+        """The device with its fixture, at the planes of the one-port calibrations.
+
+        `device` is the pair's sweep of it. The result has a covariance and flags.
+        """
         fit = self._with_device(device, False)
         covariance = fit.covariance[:, -8:, -8:]
-        flags = self._feed_flags | fit.seen[-1].doubts(fit.s[-1], covariance)
+        flags = self._feed_flags | fit.seen[-1].flags_of(fit.s[-1], covariance)
         return SParameters(
             self.frequency_hz, fit.s[-1], covariance=covariance, flags=flags, z0=self.ports[0].z0
         )
+
+    def _experiment(self, device: DualReadings, reciprocal: bool = False) -> DualExperiment:
+        return DualExperiment(
+            self.trl, self._fit, self._with_device(device, reciprocal), self.flags
+        )
+
+    def _parts_at(self, points: Integer) -> dict[str, Any]:
+        return {
+            "standards": tuple(
+                readings_at(one, self.frequency_hz[points]) for one in self.standards
+            ),
+            "trl": self.trl.at(points),
+            "_feed_flags": self._feed_flags[points],
+            "_fit": self._fit.at(points),
+        }
+
+    def _details(self) -> list[str]:
+        return [f"{self.states} phase states, {line}" for line in self.trl._details()]
+
+    def _findings(self) -> Columns:
+        return self.trl._findings()
 
     def _with_device(self, device: DualReadings, reciprocal: bool) -> JointFit:
         seen = reflections_of(self.ports, device)
@@ -134,6 +142,10 @@ def calibrate_dual(
             tee with a load on its third arm. Matched lines cannot show all of the feed's mismatch.
 
     The rest are as for `calibrate_trl`, but the noise is taken from the boards' own error bars.
+    The method is the dual six-port of Hoer 1977, calibrated by TRL (Engen and Hoer 1979).
+
+    Returns:
+        The calibration, on the thru's frequencies. Devices are read at those.
     """
     reflects = [reflects] if isinstance(reflects, Reflect) else reflects
     if len(lines) < 2 or not reflects:
@@ -146,7 +158,7 @@ def calibrate_dual(
 
     thru = solve_reciprocal(seen[0], None)
     alike = NetworkFlag.PHASE_STATES_ALIKE.raised(thru.flags)
-    if alike.all() or np.median(np.abs(thru.s[:, 1, 0])) < 0.02:
+    if alike.all() or np.median(np.abs(thru.s[:, 1, 0])) < _NO_THRU:
         raise CalibrationError(
             "the thru reads the same in too many phase states; check that it is connected, and "
             "that the switch is powered and wired to the first board"

@@ -66,6 +66,13 @@ class JointFit:
         variance = np.einsum("fii->fi", self.covariance).reshape(len(self.chi2), -1, 2).sum(axis=-1)
         return min(float(np.sqrt(np.nanmedian(variance[:, self.places[:connections]]))), 0.5)
 
+    def at(self, points: Integer) -> "JointFit":
+        """The fit at some of its points."""
+        seen = tuple(one.at(points) for one in self.seen)
+        return JointFit(
+            seen, self.unknowns[points], self.places, self.covariance[points], self.chi2[points]
+        )
+
     def with_device(self, device: Reflections, *, reciprocal: bool) -> "JointFit":
         """The fit with one more connection, which comes last."""
         start, places = _append(self.unknowns, self.places, device, reciprocal)

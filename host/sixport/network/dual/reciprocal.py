@@ -54,8 +54,8 @@ def solve_reciprocal(seen: Reflections, delay_s: float | None, z0: float = 50.0)
     freedom = 2 * seen.rho.shape[1] - 6
     strength = 1 / np.trace(seen.covariance, axis1=-2, axis2=-1).max(axis=-1)
     gain = np.trace(covariance[:, :2, :2], axis1=1, axis2=2) * np.median(strength, axis=1)
-    doubt = np.sqrt(np.trace(covariance[:, 4:, 4:], axis1=1, axis2=2))
-    transmits = np.abs(product) > 10 * doubt
+    uncertainty = np.sqrt(np.trace(covariance[:, 4:, 4:], axis1=1, axis2=2))
+    transmits = np.abs(product) > 10 * uncertainty
     alike = gain > _ALIKE**2
     flags = NetworkFlag.PHASE_STATES_ALIKE.where(alike)
     if freedom:
@@ -64,11 +64,11 @@ def solve_reciprocal(seen: Reflections, delay_s: float | None, z0: float = 50.0)
 
     s21, either = _root(seen.frequency_hz, product, delay_s, transmits & (flags == 0))
     # δS21 = δ(S21²)/2·S21, until S21 is lost in the noise.
-    slope = np.exp(-1j * np.angle(s21)) / (2 * np.maximum(np.abs(s21), np.sqrt(doubt) / 2))
+    slope = np.exp(-1j * np.angle(s21)) / (2 * np.maximum(np.abs(s21), np.sqrt(uncertainty) / 2))
     slopes = np.zeros((len(s21), 4, 3), dtype=complex)
     slopes[:, 0, 0], slopes[:, 1, 2], slopes[:, 2, 2], slopes[:, 3, 1] = 1, slope, slope, 1
     s, covariance = two_port(s11, s21, s21, s22), as_real(slopes) @ covariance @ as_real(slopes).mT
-    flags |= NetworkFlag.SIGN_AMBIGUITY.where(either & transmits) | seen.doubts(s, covariance)
+    flags |= NetworkFlag.SIGN_AMBIGUITY.where(either & transmits) | seen.flags_of(s, covariance)
     return SParameters(seen.frequency_hz, s, covariance=covariance, flags=flags, z0=z0)
 
 

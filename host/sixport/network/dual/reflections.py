@@ -1,11 +1,12 @@
 """What the two boards read of one connection, and the ratio b/a that each finds from it."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from sixport.core.arrays import Complex, Integer, Real
+from sixport.core.brief import Brief
 from sixport.core.flags import NetworkFlag
 from sixport.errors import CalibrationError, InputError
 from sixport.reflectometer import Calibration, Flag, Readings, measure
@@ -19,9 +20,13 @@ _STILL = 0.002  # of the level: 0.01 dB
 _UNKNOWN = 1e6  # the variance of a reading that has no value
 
 
-@dataclass(frozen=True, eq=False)
-class DualReadings:
-    """One connection of a dual six-port: each board's raw sweep, in each state of the switch."""
+@dataclass(frozen=True, eq=False, repr=False)
+class DualReadings(Brief):
+    """One connection of a dual six-port: each board's raw sweep, in each state of the switch.
+
+    Attributes:
+        port1, port2: one `Readings` for each phase state, all at the same frequencies.
+    """
 
     port1: Sequence[Readings]
     port2: Sequence[Readings]
@@ -56,15 +61,41 @@ class Reflections:
 
     @property
     def faults(self) -> Integer:
-        """(F,), the flag for a reading that the other states cannot make up for."""
-        return NetworkFlag.DOUBTFUL_READING.where(self.flags & ~int(_OUTVOTED))
+        """(F,), `NetworkFlag`s for the readings that the other states cannot make up for."""
+        return _adopted(self.flags & ~int(_OUTVOTED))
 
-    def doubts(self, s: Complex, covariance: Real) -> Integer:
+    def at(self, points: Integer) -> "Reflections":
+        """The same at some of its points."""
+        return Reflections(*(values[points] for values in vars(self).values()))
+
+    def flags_of(self, s: Complex, covariance: Real) -> Integer:
         """(F,), the flag that these readings earn a result `s` (F, 2, 2) of this covariance."""
         variance = np.einsum("fii->fi", covariance).reshape(-1, 2, 2, 2).sum(axis=-1)
         worst = (np.sqrt(np.abs(variance)) / np.maximum(np.abs(s), 1)).max(axis=(1, 2))
         vague = worst > np.where(self.flags != 0, _VAGUE, _HOPELESS)
-        return self.faults | NetworkFlag.DOUBTFUL_READING.where(vague)
+        return (
+            self.faults | _adopted(self.flags * vague) | NetworkFlag.DOUBTFUL_READING.where(vague)
+        )
+
+
+def _adopted(flags: Integer) -> Integer:
+    """A board's flags as a doubtful reading, with its causes."""
+    return NetworkFlag.adopt(flags, Flag) | NetworkFlag.DOUBTFUL_READING.where(flags)
+
+
+def readings_at(readings: DualReadings, frequency_hz: Real) -> DualReadings:
+    """The samples that were taken at these frequencies."""
+
+    def cut(state: Readings) -> Readings:
+        rows = np.isin(state.frequency_hz, frequency_hz)
+        return replace(
+            state,
+            frequency_hz=state.frequency_hz[rows],
+            values=state.values[rows],
+            flags=state.flags[rows],
+        )
+
+    return DualReadings([*map(cut, readings.port1)], [*map(cut, readings.port2)])
 
 
 def reflections_of(ports: Sequence[Calibration], readings: DualReadings) -> Reflections:

@@ -6,10 +6,12 @@ from typing import Any, Literal
 
 import numpy as np
 
-from sixport.core.arrays import Complex, Real
-from sixport.core.intake import Sweep, on_sweep, sweep_of
+from sixport.core.arrays import Real
+from sixport.core.intake import Sweep, sweep_of
 from sixport.core.units import format_quantity
 from sixport.errors import InputError
+from sixport.network.classic.connections import Connection, add_reading
+from sixport.network.inputs import Stacker
 from sixport.network.tolerances import Tolerances
 from sixport.network.trl.calibration import TrlCalibration
 from sixport.network.trl.kit import Line, Reflect, TrlStandards
@@ -31,7 +33,9 @@ def calibrate_trl(
     z0: float = 50.0,
     tolerances: Tolerances | None = None,
 ) -> TrlCalibration:
-    """Calibrate by TRL (two lines) or multiline TRL (more).
+    """Calibrate by TRL (two lines; Engen and Hoer 1979) or multiline TRL (more; Marks 1991).
+
+    A reading is a scikit-rf Network or `SParameters`. Its flags and covariance reach every result.
 
     Args:
         lines: the thru first. Lines of one length are repeats, and are averaged.
@@ -44,7 +48,11 @@ def calibrate_trl(
         line_impedance_ohm: the lines' impedance. Results are then renormalised to `z0`. With
             neither this nor the capacitance they are in the lines' own impedance, labelled `z0`.
         capacitance_f_per_m: with `loss_tangent`, gives that impedance as γ/(jωC + G).
+        z0: the reference impedance in ohms.
         tolerances: what the uncertainty is computed from. By default, the lines' scatter alone.
+
+    Returns:
+        The calibration, on the thru's frequencies.
     """
     reflects = [reflects] if isinstance(reflects, Reflect) else reflects
     if not lines or not all(isinstance(line, Line) for line in lines):
@@ -52,21 +60,26 @@ def calibrate_trl(
     if not all(isinstance(reflect, Reflect) for reflect in reflects):
         raise InputError("give the reflect as Reflect(reading, estimate)")
     frequency_hz = sweep_of(lines[0].reading, "the thru", 2)[0]
-    names = [f"the {format_quantity(line.length_m, 'm')} line" for line in lines]
+    stacker = Stacker(frequency_hz)
+    for line in lines:
+        name = f"the {format_quantity(line.length_m, 'm')} line"
+        stacker.add_reading("lines", line.reading, name, 2)
+    for reflect in reflects:
+        add_reading(stacker, "reflects", Connection(reflect.reading, "reflect"), 2)
+    if switch_terms is not None:
+        if not isinstance(switch_terms, Sequence) or len(switch_terms) != 2:
+            raise InputError("give the switch terms as two one-ports: (forward, reverse)")
+        for term in switch_terms:
+            stacker.add_reading("switch_terms", term, "a switch term", 1, lambda s: s[:, 0, 0])
     kit = TrlStandards(
         frequency_hz=frequency_hz,
-        lines=np.array(
-            [
-                on_sweep(line.reading, frequency_hz, name, 2)
-                for line, name in zip(lines, names, strict=True)
-            ]
-        ),
+        lines=stacker.stack("lines"),
         lengths_m=np.array([line.length_m for line in lines], dtype=float),
-        reflects=np.array([on_sweep(r.reading, frequency_hz, "the reflect", 2) for r in reflects]),
+        reflects=stacker.stack("reflects"),
         reflect_estimates=np.array([r.estimate for r in reflects], dtype=complex),
         reflect_offsets_m=np.array([r.offset_m for r in reflects], dtype=float),
         eps_eff=float(np.real(eps_eff)),
-        switch_terms=None if switch_terms is None else _switch_terms(switch_terms, frequency_hz),
+        switch_terms=None if switch_terms is None else stacker.stack("switch_terms"),
         cutoff_hz=cutoff_hz,
         plane_m=_plane_position_m(plane, lines[0].length_m),
         line_impedance_ohm=line_impedance_ohm,
@@ -74,6 +87,7 @@ def calibrate_trl(
         loss_tangent=loss_tangent,
         z0=z0,
         tolerances=tolerances or Tolerances(),
+        inputs=stacker.inputs,
     )
     return TrlCalibration(kit)
 
@@ -100,9 +114,3 @@ def _plane_position_m(plane: Plane, thru_m: float) -> float:
     if plane not in ("middle", "ends"):
         raise InputError(f"the plane is 'middle', 'ends' or a length in metres, not {plane!r}")
     return -thru_m / 2 if plane == "ends" else 0.0
-
-
-def _switch_terms(terms: Sequence[Sweep], frequency_hz: Real) -> Complex:
-    if not isinstance(terms, Sequence) or len(terms) != 2:
-        raise InputError("give the switch terms as two one-ports: (forward, reverse)")
-    return np.array([on_sweep(term, frequency_hz, "a switch term", 1)[:, 0, 0] for term in terms])

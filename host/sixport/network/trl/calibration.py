@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
@@ -9,63 +10,51 @@ from sixport.core.arrays import SPEED_OF_LIGHT, Complex, Integer, Real
 from sixport.core.flags import NetworkFlag
 from sixport.core.grid import flags_on, is_known, nearest
 from sixport.core.intake import Sweep
-from sixport.core.propagation import by_cause, simulate
 from sixport.core.sparameters import SParameters
+from sixport.core.swept import Columns
+from sixport.core.units import DB_PER_NEPER
 from sixport.errors import CalibrationError
-from sixport.network.budget import Budget
+from sixport.network.calibration import NetworkCalibration, whole_of
 from sixport.network.error_terms import ErrorTerms
-from sixport.network.sweeps import device_within
+from sixport.network.sweeps import device_inputs, device_within
 from sixport.network.trl.kit import TrlStandards
 from sixport.network.trl.scatter import Scatter, estimate_scatter
 from sixport.network.trl.solver import WEAK_MERIT, TrlSolution, at_reference, solve, solve_nearby
 from sixport.network.trl.uncertainty import TrlExperiment
-from sixport.network.trl.verdict import name_doubts
-
-_DB_PER_NEPER = 20 / np.log(10)
+from sixport.network.trl.verdict import diagnose
 
 
-@dataclass(frozen=True, eq=False)
-class TrlCalibration:
-    """What `calibrate_trl` returns. It keeps its `kit`, and is saved as that."""
+@dataclass(frozen=True, eq=False, repr=False)
+class TrlCalibration(NetworkCalibration):
+    """What `calibrate_trl` returns. It keeps its `kit`, and is saved as that.
+
+    Its `merit` is 1 for one quarter-wave line, and weak below 1/3.
+    """
 
     kit: TrlStandards
-    _solution: TrlSolution = field(init=False, repr=False)
+    _solution: TrlSolution = field(init=False)
 
     def __post_init__(self) -> None:
         solution = solve(self.kit)
-        if (solution.flags == NetworkFlag.UNSOLVED).all():
+        if NetworkFlag.UNSOLVED.raised(solution.flags).all():
             raise CalibrationError(
                 "the standards give no solution at any frequency; check that each line has a "
                 "file of its own, with both S21 and S12, and that the reflect reflects"
             )
-        vars(self).update(_solution=solution)
+        flags = solution.flags | NetworkFlag.BRANCH_AMBIGUITY.where(solution.turns_ambiguous)
+        vars(self).update(frequency_hz=self.kit.frequency_hz, flags=flags)
+        vars(self).update(merit=solution.merit, _solution=solution)
 
     @property
     def method(self) -> str:
-        """The method's name."""
+        """The method's name, "trl"."""
         return "trl"
 
     @property
-    def frequency_hz(self) -> Real:
-        """(F,), the thru's frequencies."""
-        return self.kit.frequency_hz
-
-    @property
-    def flags(self) -> Integer:
-        """(F,), `NetworkFlag`s. A device inherits those that bear on it."""
-        solution = self._solution
-        return solution.flags | NetworkFlag.BRANCH_AMBIGUITY.where(solution.turns_in_doubt)
-
-    @property
-    def doubts(self) -> tuple[str, ...]:
+    def diagnoses(self) -> tuple[str, ...]:
         """Sentences on lengths or switch terms that look wrong."""
         usable = (self.merit >= WEAK_MERIT) & ~NetworkFlag.UNSOLVED.raised(self.flags)
-        return name_doubts(self.kit, self.gamma, usable & (self.frequency_hz > 0))
-
-    @property
-    def merit(self) -> Real:
-        """(F,), the kit's figure of merit: 1 for one quarter-wave line, and weak below 1/3."""
-        return self._solution.merit
+        return diagnose(self.kit, self.gamma, usable & (self.frequency_hz > 0))
 
     @property
     def gamma(self) -> Complex:
@@ -81,7 +70,7 @@ class TrlCalibration:
     @property
     def loss_db_per_m(self) -> Real:
         """(F,), the lines' loss."""
-        loss: Real = _DB_PER_NEPER * self.gamma.real
+        loss: Real = DB_PER_NEPER * self.gamma.real
         return loss
 
     @property
@@ -95,7 +84,7 @@ class TrlCalibration:
     @property
     def loss_uncertainty_db_per_m(self) -> Real:
         """(F,), the standard uncertainty of `loss_db_per_m`."""
-        uncertainty: Real = _DB_PER_NEPER * np.sqrt(self._gamma_covariance[:, 0, 0])
+        uncertainty: Real = DB_PER_NEPER * np.sqrt(self._gamma_covariance[:, 0, 0])
         return uncertainty
 
     @cached_property
@@ -116,42 +105,44 @@ class TrlCalibration:
         """The noise, repeatability and line length tolerances in use: stated, or estimated."""
         return estimate_scatter(self.kit, self._solution)
 
-    def apply(self, device: Sweep) -> SParameters:
-        """The corrected device at its own frequencies, with its covariance and flags."""
-        return self.budget(device).result
+    def _experiment(self, device: Sweep) -> TrlExperiment:
+        return experiment_on(self, device_within(device, self.frequency_hz, self.kit.lines))
 
-    def budget(self, device: Sweep) -> Budget:
-        """The corrected device, with its uncertainty by cause, by linear propagation."""
-        raw = device_within(device, self.frequency_hz, self.kit.lines)
-        experiment = experiment_on(self, raw)
-        kit, solution = experiment.kit, experiment.solution
-        causes = by_cause(experiment.result, experiment.causes, len(raw.s))
-        covariances = {cause: covariance[:, :8, :8] for cause, covariance in causes.items()}
-        with np.errstate(all="ignore"):
-            s = at_reference(kit, solution.terms, solution.gamma).correct(kit.unswitched(raw.s))
-        result = SParameters(
-            raw.frequency_hz,
-            s,
-            covariance=sum(covariances.values()),
-            flags=raw.flags | solution.flags,
-            z0=kit.z0,
-        )
-        return Budget(result, covariances, experiment.omitted)
+    def _parts_at(self, points: Integer) -> dict[str, Any]:
+        scatter = Scatter(*(size[points] for size in vars(self.scatter).values()))
+        return {
+            "kit": self.kit.at(points),
+            "_solution": self._solution.at(points),
+            "scatter": scatter,
+        }
 
-    def monte_carlo(self, device: Sweep, *, runs: int = 1000, seed: int = 0) -> Complex:
-        """(runs, F, 2, 2), the device as so many calibrations with random errors would give it.
+    def _details(self) -> list[str]:
+        lengths = ", ".join(f"{1e3 * length_m:g}" for length_m in self.kit.lengths_m)
+        known = self.eps_eff.real[self.trusted & (self.frequency_hz > 0)]
+        return [
+            f"lines of {lengths} mm" + (f", ε_eff {np.median(known):.4g}" if known.size else "")
+        ]
 
-        A run keeps its errors over the sweep, so read the scatter one frequency at a time.
-        """
-        experiment = experiment_on(self, device_within(device, self.frequency_hz, self.kit.lines))
-        results = simulate(experiment.result, experiment.causes, len(experiment.device), runs, seed)
-        return results[..., :4].reshape(runs, -1, 2, 2)
+    def _findings(self) -> Columns:
+        columns: Columns = {
+            "eps_eff_re": self.eps_eff.real,
+            "eps_eff_im": self.eps_eff.imag,
+            "loss_db_per_m": self.loss_db_per_m,
+            "u_eps_eff_re": self.eps_eff_uncertainty,
+            "u_loss_db_per_m": self.loss_uncertainty_db_per_m,
+            "alpha_np_per_m": self.gamma.real,
+            "beta_rad_per_m": self.gamma.imag,
+            "merit": self.merit,
+        }
+        for number, reflect in enumerate(self.reflects, start=1):
+            columns |= {f"reflect{number}_re": reflect.real, f"reflect{number}_im": reflect.imag}
+        return columns
 
     @cached_property
     def _gamma_covariance(self) -> Real:
-        thru = TrlExperiment(self.kit, self._solution, self.scatter, self.kit.lines[0])
-        causes = by_cause(thru.result, thru.causes, len(self.gamma)).values()
-        return sum((cause[:, 8:, 8:] for cause in causes), np.zeros((len(self.gamma), 2, 2)))
+        thru = experiment_on(self, SParameters(self.frequency_hz, self.kit.lines[0]))
+        causes, _ = thru.spread(lambda draws: thru.solved(draws)[1])
+        return sum(causes.values(), np.zeros((len(self.gamma), 2, 2)))
 
     @property
     def _wavenumber(self) -> Real:
@@ -163,6 +154,7 @@ class TrlCalibration:
 
 def experiment_on(calibration: TrlCalibration, raw: SParameters) -> TrlExperiment:
     """A calibration at a device's frequencies. New ones are solved among the kit's own."""
+    calibration = whole_of(calibration)[0]
     kit, solution = calibration.kit, calibration._solution
     known_hz, wanted_hz = kit.frequency_hz, raw.frequency_hz
     uses_gamma = kit.plane_m != 0 or kit.capacitance_f_per_m is not None
@@ -173,7 +165,8 @@ def experiment_on(calibration: TrlCalibration, raw: SParameters) -> TrlExperimen
     points = nearest(kit.frequency_hz, wanted_hz)
     solution = replace(solution.at(points), flags=solution.flags[points] | flags)
     sizes = (np.interp(wanted_hz, known_hz, size) for size in vars(calibration.scatter).values())
-    return TrlExperiment(kit.at(points), solution, Scatter(*sizes), raw.s)
+    kit, (device, inputs) = kit.at(points), device_inputs(raw)
+    return TrlExperiment(kit, solution, Scatter(*sizes), device, kit.inputs + inputs)
 
 
 def terms_nearby(calibration: TrlCalibration, lines: Complex, reflects: Complex) -> ErrorTerms:

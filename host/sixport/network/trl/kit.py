@@ -1,16 +1,18 @@
 """What a TRL calibration is computed from: the standards' readings, and what is known of them."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, Self
 
 import numpy as np
 
 from sixport.core.arrays import SPEED_OF_LIGHT, Boolean, Complex, Integer, Real
+from sixport.core.brief import Brief
 from sixport.core.intake import Sweep
 from sixport.core.units import format_quantity
 from sixport.errors import InputError
 from sixport.network.error_terms import remove_switch_terms
+from sixport.network.inputs import Inputs
 from sixport.network.sweeps import each_on
 from sixport.network.tolerances import Tolerances
 
@@ -18,31 +20,37 @@ if TYPE_CHECKING:
     from sixport.network.dual.reflections import DualReadings
 
 
-@dataclass(frozen=True, eq=False)
-class Line:
-    """A matched line of any length, as the analyser read it. The first of a kit is the thru."""
+@dataclass(frozen=True, eq=False, repr=False)
+class Line(Brief):
+    """A matched line of any length, as the analyser read it. The first of a kit is the thru.
+
+    Attributes:
+        length_m: its length in metres.
+        reading: its raw two-port reading.
+    """
 
     length_m: float
     reading: "Sweep | DualReadings"
 
 
-@dataclass(frozen=True, eq=False)
-class Reflect:
+@dataclass(frozen=True, eq=False, repr=False)
+class Reflect(Brief):
     """One strong reflection on both ports, as the analyser read it.
 
     Attributes:
-        reading: a two-port, whose S11 and S22 hold the two readings.
+        reading: a two-port, whose S11 and S22 hold the two readings; or a list of one for
+            each port.
         estimate: Γ to within 70°: −1 for a short, 1 for an open.
         offset_m: its distance from the middle of the thru; negative towards the analyser.
     """
 
-    reading: "Sweep | DualReadings"
+    reading: "Sweep | Sequence[Sweep] | DualReadings"
     estimate: complex = -1.0
     offset_m: float = 0.0
 
 
-@dataclass(frozen=True, kw_only=True, eq=False)
-class TrlStandards:
+@dataclass(frozen=True, kw_only=True, eq=False, repr=False)
+class TrlStandards(Brief):
     """All the input of a calibration, on one sweep. `calibrate_trl` explains the settings.
 
     Attributes:
@@ -50,6 +58,7 @@ class TrlStandards:
         lines: (N, F, 2, 2), raw; with `lengths_m` (N,).
         reflects: (R, F, 2, 2), raw; with `reflect_estimates` and `reflect_offsets_m` (R,).
         switch_terms: (2, F), forward and reverse, or None.
+        inputs: the flags and errors that came with those three stacks.
     """
 
     frequency_hz: Real
@@ -67,6 +76,7 @@ class TrlStandards:
     loss_tangent: float = 0.0
     z0: float = 50.0
     tolerances: Tolerances = field(default_factory=Tolerances)
+    inputs: Inputs = field(default_factory=Inputs)
 
     def __post_init__(self) -> None:
         self._check_standards()
@@ -102,6 +112,15 @@ class TrlStandards:
         """A reading with the switch terms removed."""
         return raw if self.switch_terms is None else remove_switch_terms(raw, *self.switch_terms)
 
+    def added_noise(self, noise: Real, variance: Real) -> Real:
+        """(C, F, ...), the rms to add to readings that came with this `variance` of their own.
+
+        A `noise` (F,) that the lines' scatter gave includes their own, so it only tops that up.
+        """
+        squared = noise.reshape(-1, *[1] * (variance.ndim - 2)) ** 2
+        counted = variance * (self.tolerances.noise is None)
+        return np.sqrt(np.maximum(squared - counted, 0))
+
     def line_impedance(self, gamma: Complex) -> Complex | complex | None:
         """The lines' impedance in ohms, if it is known: Z = γ/(jωC + G), with G = ωC·tan δ."""
         if self.capacitance_f_per_m is None:
@@ -116,6 +135,7 @@ class TrlStandards:
             lines=move(self.lines),
             reflects=move(self.reflects),
             switch_terms=None if self.switch_terms is None else move(self.switch_terms),
+            inputs=self.inputs.on(frequency_hz),
         )
 
     def _check_standards(self) -> None:

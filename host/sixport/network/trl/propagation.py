@@ -13,8 +13,8 @@ from sixport.network.trends import FEWEST_POINTS, follow_phase, running_median, 
 from sixport.network.trl.kit import TrlStandards
 
 _ESTIMATE_TOLERANCE = 0.22  # of β: an estimate of ε_eff may be 30% off either way
-_EMPTY_GUIDE_TOLERANCE = 0.01  # air is known, so only the guide's size and length are in doubt
-_PHASE_NOISE = 0.08  # rad: the doubt in one line's phase, which no real kit passes threefold
+_EMPTY_GUIDE_TOLERANCE = 0.01  # air is known, so only the guide's size and length are ambiguous
+_PHASE_NOISE = 0.08  # rad: the uncertainty of one line's phase, which no real kit passes threefold
 _DISPERSION = 0.05  # how far the group delay may be from the phase delay
 _NEAR_MISS = 1.5  # times the tolerance: a count this near is still a rival, if it is steadier
 _FADED = 0.1  # below this transmission, noise outweighs the errors of connection and length
@@ -40,33 +40,33 @@ def fit_gamma(transmission: Complex, extra_m: Real, beta: Real) -> tuple[Complex
 
 
 def find_branch(transmission: Complex, kit: TrlStandards, usable: Boolean) -> tuple[Real, Boolean]:
-    """β (F,), close enough to count every line's turns, and where that count is in doubt.
+    """β (F,), close enough to count every line's turns, and where that count is ambiguous.
 
     Pairs of lines sharpen the kit's rough estimate in turn, from the closest in length. A pair so
     far apart that it might be out by a turn is followed along the `usable` points of the sweep.
     """
     rough, rough_tolerance = beta, tolerance = _estimate(kit)
-    doubtful = np.abs(transmission[~kit.is_thru]).max(axis=0) < _LOST
+    ambiguous = np.abs(transmission[~kit.is_thru]).max(axis=0) < _LOST
     for apart_m, lag in _pairs(transmission, kit.extra_m):
         expected, reach = beta * apart_m, tolerance * apart_m
         if reach.max() > np.pi / 2:
             dense = np.abs(np.diff(rough_tolerance)).max(initial=0) * apart_m < np.pi
             trend = follow_phase(rough, lag - rough * apart_m, usable) if dense else None
             if trend is None:
-                doubtful |= reach > np.pi
+                ambiguous |= reach > np.pi
             else:
                 phase = rough * apart_m + trend
                 turns, sure = _count_turns(kit, apart_m, phase, expected, reach, usable)
                 expected = phase + 2 * np.pi * turns
-                doubtful |= not sure
+                ambiguous |= not sure
         measured = (expected + wrap(lag - expected)) / apart_m
         beta = beta + (measured - beta) * reach**2 / (reach**2 + _PHASE_NOISE**2)
         tolerance = np.minimum(tolerance, 3 * _PHASE_NOISE / apart_m)
     if usable.any():  # no line's index doubles along a sweep, unless turns were lost
         index = beta / rough
         typical = abs(np.median(index[usable]))
-        doubtful |= widespread(usable & ~((typical / 2 < index) & (index < 2 * typical)), usable)
-    return beta, doubtful
+        ambiguous |= widespread(usable & ~((typical / 2 < index) & (index < 2 * typical)), usable)
+    return beta, ambiguous
 
 
 def find_direction(

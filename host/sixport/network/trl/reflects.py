@@ -32,7 +32,7 @@ def with_tracking(terms: ErrorTerms, tracking: Complex) -> ErrorTerms:
 def reflect_sign(
     kit: TrlStandards, solved: Complex, beta: Real, usable: Boolean
 ) -> tuple[Real, Boolean]:
-    """The sign (F,) that brings the `solved` reflects (R, F) to their estimates, and its doubt."""
+    """The sign (F,) that takes `solved` (R, F) to the estimates, and where it is ambiguous."""
     votes = np.zeros(len(beta))
     stated = zip(solved, kit.reflect_estimates, kit.reflect_offsets_m, strict=True)
     for reflection, estimate, offset_m in stated:

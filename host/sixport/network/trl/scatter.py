@@ -2,7 +2,8 @@
 
 Lines are reciprocal, so S21 ≠ S12 is noise. Lines are matched, so what they reflect beyond that
 noise is their connections. What then remains of their misfit to e^(−γl) is their lengths. Two lines
-show only the first: the calibration absorbs the rest.
+show only the first: the calibration absorbs the rest. What a reading's own covariance explains is
+not counted again.
 """
 
 from dataclasses import dataclass
@@ -10,6 +11,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from sixport.core.arrays import Real
+from sixport.core.brief import Brief
 from sixport.network.error_terms import entries
 from sixport.network.trends import pooled_variance
 from sixport.network.trl.kit import TrlStandards
@@ -18,8 +20,8 @@ from sixport.network.trl.propagation import fit_gamma
 from sixport.network.trl.solver import TrlSolution
 
 
-@dataclass(frozen=True, eq=False)
-class Scatter:
+@dataclass(frozen=True, eq=False, repr=False)
+class Scatter(Brief):
     """Three of the `Tolerances`, each (F,): as stated, or else as the lines give them."""
 
     noise: Real
@@ -41,15 +43,23 @@ def estimate_scatter(kit: TrlStandards, solution: TrlSolution) -> Scatter:
         imbalance = (s21 - s12) / passed
         imbalance -= (imbalance / exposure).sum(axis=0) / (1 / exposure).sum(axis=0)
         noise = _size(stated.noise, np.abs(imbalance) ** 2 / exposure, spare + 1, 0.0)
+        own = kit.inputs.variance("lines", kit.lines)
+        if stated.noise is None:  # what a noisier line states of itself is not the others' noise
+            each = (own[..., 0, 1] + own[..., 1, 0]) / 2
+            excess = np.maximum(noise**2 - each.mean(axis=0), 0)
+            noise = np.minimum(noise, np.sqrt(excess + each.min(axis=0)))
+        variance = (own + kit.added_noise(noise, own) ** 2).mean(axis=0)
 
         # A line reflects its near connection's error, and its far one's through e^(−2γl).
         connections = (1 + np.abs(s21) ** 4).mean(axis=0)
-        noisy = noise**2 * (np.abs(terms.port1.tracking) ** -2 + np.abs(terms.port2.tracking) ** -2)
+        noisy = variance[:, 0, 0] / np.abs(terms.port1.tracking) ** 2
+        noisy += variance[:, 1, 1] / np.abs(terms.port2.tracking) ** 2
         squares = (np.abs(s11) ** 2 + np.abs(s22) ** 2) / (2 * connections)
         repeatability = _size(stated.repeatability, squares, spare, noisy / (2 * connections))
 
         _, stray = fit_gamma(passed, kit.extra_m, solution.gamma.imag)
-        explained = noise**2 * exposure.mean(axis=0) / 4 + 2 * repeatability**2
+        in_passing = (variance[:, 0, 1] + variance[:, 1, 0]) / 2
+        explained = in_passing * exposure.mean(axis=0) / 4 + 2 * repeatability**2
         per_metre = np.abs(solution.gamma) ** 2
         length_m = _size(
             stated.line_length_m, np.abs(stray) ** 2 / per_metre, spare, explained / per_metre

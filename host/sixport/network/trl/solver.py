@@ -26,7 +26,7 @@ class TrlSolution:
     Attributes:
         terms: at the middle of the thru, in the lines' own impedance.
         spacing: the root that `solve_lines` took.
-        turns_in_doubt: where β may be out by whole turns, though `terms` are not.
+        turns_ambiguous: where β may be out by whole turns, though `terms` are not.
     """
 
     terms: ErrorTerms
@@ -34,7 +34,7 @@ class TrlSolution:
     spacing: Complex
     merit: Real
     flags: Integer
-    turns_in_doubt: Boolean
+    turns_ambiguous: Boolean
 
     def at(self, points: Integer) -> "TrlSolution":
         """The solution at some of its points."""
@@ -50,13 +50,13 @@ def solve(kit: TrlStandards) -> TrlSolution:
         merit = figure_of_merit(transmission)
         strong = merit >= WEAK_MERIT
         backwards = check_order(transmission, kit, strong)
-        beta, turns_in_doubt = find_branch(transmission, kit, strong)
+        beta, turns_ambiguous = find_branch(transmission, kit, strong)
         gamma, stray = fit_gamma(transmission, kit.extra_m, beta)
 
         reflects = correct_each(lines.terms, kit.unswitched(kit.reflects))
         tracking = solve_tracking(reflects)
         solved, finite = reflects[..., 0, 0] / tracking, np.isfinite(gamma * tracking)
-        sign, sign_in_doubt = reflect_sign(kit, solved, gamma.imag, strong & finite)
+        sign, sign_ambiguous = reflect_sign(kit, solved, gamma.imag, strong & finite)
         terms = with_tracking(lines.terms, sign * tracking)
 
         shared = two_port(1 / tracking, 1, 1, tracking)
@@ -65,15 +65,18 @@ def solve(kit: TrlStandards) -> TrlSolution:
         wrong |= backwards | bool(wrong_switch(kit, strong & finite))
         faint = widespread(np.abs(solved).max(axis=0) < _WEAK_REFLECTION, strong & finite)
 
-    sign_in_doubt |= turns_in_doubt & kit.reflect_offsets_m.any()
-    doubts = (
+    sign_ambiguous |= turns_ambiguous & kit.reflect_offsets_m.any()
+    solved_flags = (
         NetworkFlag.STANDARDS_DISAGREE.where(wrong)
         | NetworkFlag.BRANCH_AMBIGUITY.where(either_way)
-        | NetworkFlag.SIGN_AMBIGUITY.where(sign_in_doubt & ~faint)
+        | NetworkFlag.SIGN_AMBIGUITY.where(sign_ambiguous & ~faint)
         | NetworkFlag.WEAK_REFLECT.where(faint)
     )
-    flags = np.select([~finite, ~strong], [NetworkFlag.UNSOLVED, NetworkFlag.WEAK_KIT], doubts)
-    return TrlSolution(terms, gamma, lines.spacing, merit, flags, turns_in_doubt)
+    flags = np.select(
+        [~finite, ~strong], [NetworkFlag.UNSOLVED, NetworkFlag.WEAK_KIT], solved_flags
+    )
+    flags |= kit.inputs.flags
+    return TrlSolution(terms, gamma, lines.spacing, merit, flags, turns_ambiguous)
 
 
 def solve_nearby(

@@ -66,7 +66,7 @@ def disagreement(
     return wrong
 
 
-def name_doubts(kit: TrlStandards, gamma: Complex, usable: Boolean) -> tuple[str, ...]:
+def diagnose(kit: TrlStandards, gamma: Complex, usable: Boolean) -> tuple[str, ...]:
     """Sentences on what looks wrong over the `usable` points as a whole."""
     if not usable.any():
         return ()
