@@ -28,6 +28,8 @@ from sixport.files.text.headings import Heading
 from sixport.files.text.table import write_csv
 from sixport.reflectometer.measurement.result import Measurement
 
+_TITLE = "Measured with sixport"
+
 
 def save_measurement(path: PathLike, measurement: Sweep) -> None:
     """Write a measurement with its flags, covariance and shared errors.
@@ -44,7 +46,7 @@ def save_measurement(path: PathLike, measurement: Sweep) -> None:
         write_csv(path, _columns(Measurement.of(measurement)))
     elif suffix in (".s1p", ".ts"):
         ours = isinstance(measurement, Measurement)
-        save_sparameters(path, measurement, ["Measured with sixport"] * ours)
+        save_sparameters(path, measurement, [_TITLE] * ours)
     else:
         raise FileError(f"cannot write {path}: a measurement's name ends in .csv or .s1p")
 
@@ -65,8 +67,12 @@ def _columns(measurement: Measurement) -> Columns:
     return columns | shared_columns(measurement.shared)
 
 
-def is_measurement_header(headings: Sequence[Heading]) -> bool:
-    """Whether these are the headings of a measurement's CSV."""
+def is_measurement(text: str) -> bool:
+    """Whether `save_measurement` wrote this text for a `Measurement`."""
+    return text.startswith(f"! {_TITLE}\n") or has_table(text, _is_header)
+
+
+def _is_header(headings: Sequence[Heading]) -> bool:
     return {"gammare", "gammaim"} <= {heading.name for heading in headings}
 
 
@@ -80,9 +86,9 @@ def load_measurement(path: PathLike) -> Measurement:
         A `Measurement` by rising frequency. Its covariance is NaN if the file has none.
     """
     text = read_text(path)
-    if not has_table(text, is_measurement_header):
+    if not has_table(text, _is_header):
         return _as_measurement(path, read_sparameters(path, 1))
-    table = find_table(path, text, is_measurement_header, "gamma_re and gamma_im")
+    table = find_table(path, text, _is_header, "gamma_re and gamma_im")
     frequency_hz, flags, gamma = (
         table.frequencies(),
         read_flags(table),

@@ -20,21 +20,39 @@ _VOLTS = [(f"v{i}", f"voltage{i}", f"volts{i}") for i in range(1, 5)]
 _WATTS = [(f"p{i}", f"power{i}") for i in range(1, 5)]
 _POWER = ("power", "p", "pin", "inputpower", "level")
 _DECIBELS_W = {"dbm": 1e-3, "dbw": 1.0}
+_DEEPEST_NULL_W = 1.0  # noise may take a null a little below zero, but never by a watt
+_HIGHEST_DB = 200  # 10¹⁷ W: such a number was not meant as decibels
 
 
 def _names_any(headings: Sequence[Heading], *groups: Sequence[str]) -> bool:
     return any(heading.name in group for group in groups for heading in headings)
 
 
+def is_readings_header(row: Sequence[Heading]) -> bool:
+    """Whether these are the headings of readings."""
+    return _names_any(row, FREQUENCY_NAMES) and _names_any(row, *_VOLTS, *_WATTS)
+
+
+def is_diode_header(row: Sequence[Heading]) -> bool:
+    """Whether these are the headings of a diode table."""
+    return _names_any(row, _POWER) and _names_any(row, *_VOLTS)
+
+
 def load_readings(path: PathLike) -> Readings:
     """Read `frequency_hz`, then `v1..v4` or `p1..p4`, and `flags` if it is there.
 
     Where a file has both, the volts are taken, since they are the raw readings.
+
+    Args:
+        path: a table. Its headings may give other units, such as `Freq (MHz)` or `P1 (dBm)`.
+
+    Returns:
+        `Readings` in hertz and volts or watts, by rising frequency.
     """
     table = find_table(
         path,
         read_text(path),
-        lambda row: _names_any(row, FREQUENCY_NAMES) and _names_any(row, *_VOLTS, *_WATTS),
+        is_readings_header,
         "frequency_hz, then v1 to v4 (volts) or p1 to p4 (watts)",
     )
     frequency_hz = table.frequencies()
@@ -45,7 +63,7 @@ def load_readings(path: PathLike) -> Readings:
     if _names_any(table.headings, *_VOLTS):
         return Readings(frequency_hz[order], _volts(table)[order], "V", flags)
     watts = np.column_stack([_watts(table, column) for column in _detectors(table, _WATTS, "W")])
-    if (watts < 0).mean() > 0.5 and watts.min() < -1:  # a null may read a little below zero
+    if np.median(watts) < 0 and watts.min() < -_DEEPEST_NULL_W:
         raise table.fault(None, "the powers are negative; if they are in dBm, write P1 (dBm)")
     return Readings(frequency_hz[order], watts[order], "W", flags)
 
@@ -67,11 +85,18 @@ def save_readings(path: PathLike, readings: Readings) -> None:
 
 
 def load_diode_table(path: PathLike) -> tuple[Real, Real]:
-    """Read a diode table: power in watts (N,), rising, and each detector's volts (N, 4)."""
+    """Read a diode table.
+
+    Args:
+        path: a table of `power_w`, `power_mw` or `power_dbm`, then each detector's volts.
+
+    Returns:
+        The power in watts (N,), rising, and the volts (N, 4).
+    """
     table = find_table(
         path,
         read_text(path),
-        lambda row: _names_any(row, _POWER) and _names_any(row, *_VOLTS),
+        is_diode_header,
         "power_w, power_mw or power_dbm, then v1 to v4",
     )
     column = table.column(*_POWER)
@@ -131,6 +156,6 @@ def _watts(table: Table, column: int) -> Real:
     if reference_w is None:
         return table.numbers(column, "W")
     level_db = table.numbers(column)
-    if level_db.max() > 200:
+    if level_db.max() > _HIGHEST_DB:
         raise table.fault(int(level_db.argmax()), f"{level_db.max():g} is too high for decibels")
     return reference_w * 10.0 ** (level_db / 10)

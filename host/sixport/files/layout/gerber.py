@@ -7,7 +7,7 @@ from pathlib import Path
 from sixport.core.arrays import Complex
 from sixport.design.layout import Layout
 from sixport.errors import InputError
-from sixport.files.atomic import PathLike, replacing, write_text
+from sixport.files.atomic import PathLike, check_kind, replacing, write_text
 
 _TOP = "F_Cu.gtl"
 
@@ -16,7 +16,12 @@ def save_gerber(path: PathLike, layout: Layout) -> None:
     """Write every layer and the holes to a .zip for a board house, or the top copper to a .gbr.
 
     The solder masks are wholly open and the legends blank, since lacquer on a line changes it.
+
+    Args:
+        path: ends in .zip or .gbr.
+        layout: a design's `Layout`.
     """
+    check_kind(path, layout, Layout, "a Layout")
     suffix, layers = Path(path).suffix.lower(), _layers(layout)
     if suffix == ".gbr":
         write_text(path, layers[_TOP])

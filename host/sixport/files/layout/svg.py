@@ -5,14 +5,21 @@ from html import escape
 
 from sixport.core.arrays import Complex
 from sixport.design.layout import Layout
-from sixport.files.atomic import PathLike, write_text
+from sixport.files.atomic import PathLike, check_kind, write_text
 
 _MARGIN_MM = 1.0
 _NOTE_COLOUR = "#0072b2"
 
 
 def save_svg(path: PathLike, layout: Layout, *, notes: bool = True) -> None:
-    """Write the copper in black on white. Without the parts and labels (`notes`), it is a mask."""
+    """Write the copper in black on white, at full size.
+
+    Args:
+        path: the SVG file.
+        layout: a design's `Layout`.
+        notes: draw the parts and labels too. Without them it is a mask.
+    """
+    check_kind(path, layout, Layout, "a Layout")
     low, high = layout.corners
     width, height = (
         (high - low).real * 1e3 + 2 * _MARGIN_MM,

@@ -1,6 +1,6 @@
 """The calibration file: the solution, and the raw readings that it was computed from, as JSON."""
 
-from typing import Any, get_args
+from typing import TYPE_CHECKING, Any, get_args
 
 import numpy as np
 from numpy.typing import NDArray
@@ -11,19 +11,37 @@ from sixport.core.junction import FittedJunction
 from sixport.core.least_squares import blocks
 from sixport.core.readings import Readings
 from sixport.errors import InputError
-from sixport.files.atomic import PathLike
+from sixport.files.atomic import PathLike, check_kind
 from sixport.files.stored.detector import decode_laws, encode_laws
 from sixport.files.stored.document import load_document, reporting_damage, save_document
 from sixport.reflectometer.calibration.result import Calibration, Method
 from sixport.reflectometer.noise import Noise
 from sixport.standards.standard import Standard
 
+if TYPE_CHECKING:
+    from sixport.network import ClassicCalibration, DualCalibration, TrlCalibration
+
+    AnyTwoPort = ClassicCalibration | DualCalibration | TrlCalibration
+
 _FORMAT, _VERSION = "sixport-calibration", 1
 _UPPER = np.triu_indices(12)
 
 
-def save_calibration(path: PathLike, calibration: Calibration) -> None:
-    """Write a calibration, with its standards' raw readings and its diode laws."""
+def save_calibration(path: PathLike, calibration: "Calibration | AnyTwoPort") -> None:
+    """Write a calibration of any kind, with the raw readings that it was computed from.
+
+    Args:
+        path: the JSON file.
+        calibration: a six-port's, with its diode laws; or a TRL, classic or dual one.
+    """
+    if not isinstance(calibration, Calibration):
+        from sixport.files.any_file import save
+        from sixport.network import ClassicCalibration, DualCalibration, TrlCalibration
+
+        kinds = (ClassicCalibration, DualCalibration, TrlCalibration)
+        check_kind(path, calibration, kinds, "a calibration")
+        save(path, calibration)
+        return
     save_document(path, _FORMAT, _VERSION, encode_calibration(calibration))
 
 
@@ -54,7 +72,7 @@ def encode_calibration(calibration: Calibration) -> dict[str, Any]:
 
 
 def load_calibration(path: PathLike) -> Calibration:
-    """Read a calibration just as it was saved. Nothing is solved again."""
+    """Read a six-port's calibration just as it was saved, and refuse any other kind."""
     document = load_document(path, _FORMAT, _VERSION)
     with reporting_damage(path):
         return decode_calibration(document)

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from sixport.files.atomic import PathLike
+from sixport.files.atomic import PathLike, check_kind
 from sixport.files.stored.document import load_document, reporting_damage, save_document
 from sixport.reflectometer.detector.law import Detector, DiodeLaw
 
@@ -11,7 +11,13 @@ _LAW_KEYS = ("knots_v", "k", "n", "uncertainty", "foot_v")
 
 
 def save_detector(path: PathLike, detector: Detector) -> None:
-    """Write the diode laws."""
+    """Write diode laws.
+
+    Args:
+        path: the JSON file.
+        detector: what `fit_detector` or `find_detector` gave.
+    """
+    check_kind(path, detector, Detector, "a Detector")
     save_document(
         path,
         _FORMAT,
@@ -21,15 +27,23 @@ def save_detector(path: PathLike, detector: Detector) -> None:
 
 
 def load_detector(path: PathLike) -> Detector:
-    """Read the diode laws."""
+    """Read diode laws.
+
+    Args:
+        path: what `save_detector` or `sixport detector` wrote.
+
+    Returns:
+        A `Detector`, which turns volts into watts.
+    """
     document = load_document(path, _FORMAT, _VERSION)
     with reporting_damage(path):
-        return Detector(decode_laws(document["laws"]).laws, document["exponent_uncertainty"])
+        return decode_laws(document["laws"], document["exponent_uncertainty"])
 
 
 def encode_laws(detector: Detector) -> list[dict[str, Any]]:
     return [{key: getattr(law, key) for key in _LAW_KEYS} for law in detector.laws]
 
 
-def decode_laws(laws: list[dict[str, Any]]) -> Detector:
-    return Detector([DiodeLaw(**{key: law[key] for key in _LAW_KEYS}) for law in laws])
+def decode_laws(laws: list[dict[str, Any]], exponent_uncertainty: float = 0.0) -> Detector:
+    each = [DiodeLaw(**{key: law[key] for key in _LAW_KEYS}) for law in laws]
+    return Detector(each, exponent_uncertainty)

@@ -10,7 +10,7 @@ import numpy as np
 from sixport.core.arrays import SPEED_OF_LIGHT
 from sixport.core.units import DB_PER_NEPER, format_quantity, parse_quantity
 from sixport.errors import FileError, InputError
-from sixport.files.atomic import PathLike
+from sixport.files.atomic import PathLike, check_kind
 from sixport.files.formats.definitions import TERMINATIONS, load_tabulated, parse_termination
 from sixport.files.stored.document import load_document, save_document
 from sixport.files.text.decoding import fault, quote
@@ -33,7 +33,14 @@ _Entry = dict[str, Any]
 
 
 def load_kit(source: PathLike = "default") -> Kit:
-    """Read a kit's file, or give the built-in kit of that name."""
+    """Read a kit's file, or give the built-in kit of that name.
+
+    Args:
+        source: a TOML or JSON file, or a name such as "default".
+
+    Returns:
+        A `Kit`, whose definitions give each standard's Γ at any frequency.
+    """
     if not Path(source).suffix and not Path(source).is_file():
         if str(source) in PRESETS:
             return PRESETS[str(source)]
@@ -216,7 +223,13 @@ def _thru(written: object, folder: Path, z0: float) -> Thru:
 
 
 def save_kit(path: PathLike, kit: Kit) -> None:
-    """Write a kit as one file. A standard that came from a Touchstone file is copied into it."""
+    """Write a kit as one file. A standard that came from a Touchstone file is copied into it.
+
+    Args:
+        path: ends in .toml, or else it is JSON.
+        kit: the standards.
+    """
+    check_kind(path, kit, Kit, "a Kit")
     body: _Entry = {"name": kit.name, "z0": kit.z0}
     body["standard"] = [standard_entry(standard) for standard in kit.standards]
     if kit.thru is not None:
