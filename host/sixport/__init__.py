@@ -25,6 +25,8 @@ if TYPE_CHECKING:
         SixportError,
         SixportWarning,
     )
+    from sixport.files.any_file import load, load_calibration, save
+    from sixport.files.converting import convert_file
     from sixport.files.corrected import load_sparameters, save_budget, save_sparameters
     from sixport.files.formats.networks import read_network
     from sixport.files.formats.touchstone import write_touchstone
@@ -33,7 +35,7 @@ if TYPE_CHECKING:
     from sixport.files.material import load_material, save_material
     from sixport.files.measurement import load_measurement, save_measurement
     from sixport.files.readings import load_diode_table, load_readings, save_readings
-    from sixport.files.stored.calibration import load_calibration, save_calibration
+    from sixport.files.stored.calibration import save_calibration
     from sixport.files.stored.correction import load_correction, save_correction
     from sixport.files.stored.detector import load_detector, save_detector
     from sixport.files.stored.dual import load_dual_calibration, save_dual_calibration
@@ -78,8 +80,10 @@ __all__ = [
     "calibrate",
     "connect",
     "connect_pair",
+    "convert_file",
     "find_detector",
     "fit_detector",
+    "load",
     "load_calibration",
     "load_correction",
     "load_detector",
@@ -92,6 +96,7 @@ __all__ = [
     "load_sparameters",
     "measure",
     "read_network",
+    "save",
     "save_budget",
     "save_calibration",
     "save_correction",
@@ -113,11 +118,12 @@ _SEARCHED = (
     "errors",
     "core.intake",
     "reflectometer",
+    "files.any_file",  # before the load_calibration that takes only a six-port's
     *(f"files.stored.{name}" for name in ("calibration", "detector", "kit")),
     *(f"files.{name}" for name in ("measurement", "readings")),
     *(f"files.formats.{name}" for name in ("networks", "touchstone")),
     "instrument",
-    *(f"files.{name}" for name in ("corrected", "material")),
+    *(f"files.{name}" for name in ("converting", "corrected", "material")),
     *(f"files.stored.{name}" for name in ("correction", "dual", "trl")),
     *(f"files.layout.{name}" for name in ("gerber", "svg")),
 )

@@ -60,7 +60,7 @@ def test_tables_that_are_no_result(tmp_path):
 
 
 def test_a_handwritten_kit_needs_no_format(tmp_path):
-    (tmp_path / "a.toml").write_text('[[standard]]\nname = "short"\ntermination = "short"\n')
+    (tmp_path / "a.toml").write_text('[[standard]]\nname = "short"\ninductance = 0\n')
     assert sixport.load(tmp_path / "a.toml").standards[0].name == "short"
 
 

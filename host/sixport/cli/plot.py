@@ -1,14 +1,21 @@
-"""`sixport plot`: a measurement in pictures."""
+"""`sixport plot`: a result in pictures."""
 
 from functools import partial
 from pathlib import Path
+from typing import Any
 
 import click
 
 from sixport.cli.options import FILE, FREQUENCY, PICTURE, warn
 from sixport.core.flags import summarise
-from sixport.files.measurement import load_measurement
+from sixport.core.sparameters import SParameters
+from sixport.errors import InputError
+from sixport.files.any_file import load
 from sixport.files.text.table import printable
+from sixport.materials import Material
+from sixport.materials import flags as material_flags
+from sixport.network import flags as network_flags
+from sixport.reflectometer import Measurement
 from sixport.reflectometer.flags import ADVICE
 from sixport.views.figure import save_figure
 from sixport.views.one_port import PANELS, measurement_figure
@@ -31,13 +38,23 @@ def command(
 ) -> None:
     """Draw a measurement: Smith chart, return loss, VSWR, R and X, and the three circles.
 
-    FILE is the CSV of `sixport measure`, or any one-port file, which has no error bands.
-    Without -o the picture opens in a window.
+    FILE is a one-port of any format; one from sixport has error bands. A file with more ports, or
+    the CSV of `sixport material`, gets its own picture. Without -o the picture opens in a window.
     """
-    measurement = load_measurement(source)
+    result = load(source)
     title = printable(source.name if title is None else title)
-    draw = partial(measurement_figure, measurement, panels, at_hz=at_hz, title=title)
-    flagged = summarise(measurement.frequency_hz, measurement.flags, ADVICE)
+    if not isinstance(result, SParameters | Material):
+        raise InputError(f"{source} holds neither S-parameters nor a material")
+    if isinstance(result, SParameters) and result.ports == 1:
+        one = Measurement.of(result)
+        draw = partial(measurement_figure, one, panels, at_hz=at_hz, title=title)
+        flagged = summarise(one.frequency_hz, one.flags, ADVICE)
+    elif panels or at_hz is not None:
+        raise InputError(f"--show and --at are for a one-port, and {source} is not one")
+    else:
+        draw = partial(result.plot, title=title)
+        advice: Any = (material_flags if isinstance(result, Material) else network_flags).ADVICE
+        flagged = summarise(result.frequency_hz, result.flags, advice)
     if out:
         save_figure(draw(), out)
         warn(*flagged)
