@@ -138,7 +138,8 @@ def trl_command(lengths_m: tuple[float, ...], **options: Any) -> None:
     with open_pair(options["ports"]) as pair:
         how = (options[name] for name in ("states", "samples", "yes"))
         steps = prompted(pair, ports[0].frequency_hz, *how)
-        reflects = [(*one, m) for one, m in zip(options["reflects"], offsets_m, strict=True)]
+        placed = zip(options["reflects"], offsets_m, strict=True)
+        reflects = [(name, estimate, m) for (name, estimate), m in placed]
         calibration = steps.calibrate_trl(ports, lengths_m, reflects, **settings)
     save_dual_calibration(options["save"], calibration)
     write_kit(calibration.trl, options)

@@ -272,7 +272,7 @@ class Instrument:
                 f"{PROTOCOL}; run `sixport flash` to give it the matching firmware"
             )
         # Kept, so that the points of a sweep can be corrected after the board has gone.
-        self._serial_number: str = identity["serial"]
+        self._serial_number = identity.get("serial")
         if identity.get("settings_damaged"):
             warnings.warn(
                 f"the board on {self.port} has damaged settings, and uses defaults in their place; "
