@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from sixport.materials import Holder, extract
+from sixport.materials import Holder, MaterialFlag, extract
 from sixport.network import SParameters
 from tests.materials.samples import WR90, network
 
@@ -82,3 +82,38 @@ def test_errors_in_the_lengths(method, port):
     ]
     found = np.sqrt(np.sum(np.square(moves), axis=0)).T
     assert material.uncertainty == pytest.approx(found, rel=0.02, abs=0.01 * found.max())
+
+
+@pytest.mark.parametrize(("name", "value"), [("gap_m", 1e-4), ("wall_loss_db_per_m", 2.0)])
+def test_a_correction_is_uncertain_by_a_fifth_of_itself(name, value):
+    data = clean(EXACT, np.array([9e9, 11e9]), "nrw")
+    less, material, more = (
+        extract(data, replace(EXACT, **{name: share * value}), estimate=8, s_uncertainty=1e-9)
+        for share in (0.8, 1, 1.2)
+    )
+    assert material.uncertainty == pytest.approx(abs(parts(more) - parts(less)).T / 2, rel=0.02)
+
+
+def test_a_transmission_is_assumed_good_to_half_a_percent_and_a_floor():
+    data = clean(EXACT, np.linspace(9e9, 11e9, 21), "transmission")
+    variance = (0.005 * abs(data.s[:, 1, 0]) + 1e-4) ** 2 / 2
+    stated = SParameters(data.f, data.s, covariance=variance[:, None, None] * np.eye(8))
+    assumed, known = (extract(one, EXACT, method="transmission") for one in (data, stated))
+    assert assumed.uncertainty == pytest.approx(known.uncertainty, rel=1e-3)
+
+
+def test_a_loss_tangent_is_certain_if_both_parts_move_in_proportion():
+    material = extract(clean(EXACT, np.array([10e9]), "nrw"), EXACT, estimate=8)
+    move = 0.01 * parts(material)[:, 0]
+    scaled = replace(material, covariance=np.outer(move, move)[None])
+    assert [scaled.tan_delta_uncertainty, scaled.tan_delta_mu_uncertainty] == pytest.approx(
+        np.zeros((2, 1)), abs=1e-8
+    )
+
+
+@pytest.mark.parametrize(("eps", "mu"), [(5 + 0.3j, 1.6 - 0.4j), (5 - 1j, 1.6 + 0.1j)])
+def test_gain_beyond_the_uncertainty_is_flagged(eps, mu):
+    data = network(EXACT, np.linspace(9e9, 11e9, 11), eps, mu)
+    for s_uncertainty, raised in ((0.001, True), (0.1, False)):
+        flags = extract(data, EXACT, estimate=8, s_uncertainty=s_uncertainty).flags
+        assert np.all(MaterialFlag.NEGATIVE_LOSS.raised(flags) == raised)
