@@ -23,7 +23,7 @@ def nearest(known_hz: Real, frequency_hz: Real) -> Integer:
 
 def describe_band(low_hz: float, high_hz: float) -> str:
     """Such as "300 MHz to 4.4 GHz", or one frequency."""
-    return " to ".join(dict.fromkeys(format_quantity(f, "Hz", 4) for f in (low_hz, high_hz)))
+    return format_span(low_hz, high_hz, 4)
 
 
 def index_near(frequency_hz: Real, trusted: Boolean, at_hz: float | None) -> int:

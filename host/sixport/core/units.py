@@ -73,5 +73,6 @@ def format_quantity(value: float, unit: str, digits: int = 6) -> str:
 
 
 def format_span(low_hz: float, high_hz: float, digits: int = 6) -> str:
-    """Such as "1 GHz to 6 GHz", or one frequency if the ends are equal."""
-    return " to ".join(format_quantity(end, "Hz", digits) for end in sorted({low_hz, high_hz}))
+    """Such as "1 GHz to 6 GHz", or one frequency if the ends read alike."""
+    ends = (format_quantity(end, "Hz", digits) for end in sorted((low_hz, high_hz)))
+    return " to ".join(dict.fromkeys(ends))
