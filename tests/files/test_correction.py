@@ -65,3 +65,43 @@ def test_a_damaged_file_is_named(tmp_path, change, words):
     path.write_text(json.dumps(json.loads(SAMPLE.read_text()) | change))
     with pytest.raises(FileError, match=f"cal.json.*{words}"):
         load_correction(path)
+
+
+@pytest.mark.parametrize("name", ["", "-trl"])
+def test_the_second_version_keeps_its_inputs_and_its_cut(name):
+    calibration = load_correction(SAMPLES / f"sixport-correction{name}-v2.json")
+    assert calibration.frequency_hz.tolist() == [3e9, 4e9]
+    raw = Analyser(2, frequency_hz=np.array([2e9, 3e9, 4e9])).read(1 - np.eye(2))[1:]
+    result = calibration.apply(raw)
+    assert result.s == pytest.approx(np.tile(1 - np.eye(2), (2, 1, 1)), abs=1e-9)
+    assert result.flag_words == ["doubtful reading; saturation", ""]
+    assert (result.uncertainty[:, 1, 0] > 1e-3).all() and result.shared.shape[-1] == 1
+
+
+def test_the_second_version_of_a_pair_s_calibration_opens():
+    calibration = load_dual_calibration(SAMPLES / "sixport-dual-calibration-v2.json")
+    assert calibration.trl.eps_eff.real == pytest.approx([2.8], abs=0.01)
+
+
+@pytest.mark.parametrize("name", ["", "-trl"])
+@pytest.mark.parametrize(
+    "change",
+    [
+        {"ports": 10**9},
+        {"ports": 0},
+        {"flags": [1, -1, 0]},
+        {"flags": [1, 2]},
+        {"covariance": [[1, 2, 3]]},
+        {"shared": [[0, 1]]},
+        {"uses": [{"stack": "attic", "row": 0, "places": 1}]},
+        {"uses": [{"stack": "switch_terms", "row": 2, "places": 1}]},
+        {"uses": [{"stack": "switch_terms", "row": 0, "places": 5}]},
+        {"uses": [{"stack": "switch_terms", "row": 0, "places": [1]}]},
+    ],
+)
+def test_a_damaged_input_is_named(tmp_path, name, change):
+    document = json.loads((SAMPLES / f"sixport-correction{name}-v2.json").read_text())
+    document["inputs"][0] |= change
+    (tmp_path / "cal.json").write_text(json.dumps(document))
+    with pytest.raises(FileError, match=r"cal\.json.*damaged"):
+        load_correction(tmp_path / "cal.json")

@@ -1,7 +1,5 @@
 """Cutting a file's sweep down to the `--band` that was asked for."""
 
-from typing import Any
-
 import numpy as np
 
 from sixport.core.arrays import Boolean, Real
@@ -20,11 +18,3 @@ def inside(frequency_hz: Real, band: tuple[float, float] | None, path: PathLike)
         span = " to ".join(format_quantity(f, "Hz") for f in frequency_hz[[0, -1]])
         raise InputError(f"{path} runs from {span}, with no point inside --band")
     return chosen
-
-
-def within(network: Any, band: tuple[float, float] | None, path: PathLike) -> Any:
-    """The part of a scikit-rf `network`, which was read from `path`, that lies inside `band`."""
-    if band is None:
-        return network
-    points = np.flatnonzero(inside(network.f, band, path))
-    return network[int(points[0]) : int(points[-1]) + 1]

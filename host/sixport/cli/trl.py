@@ -66,9 +66,11 @@ def command(**options: Any) -> None:
     """
     settings, offsets_m = trl_options.kit_settings(options), trl_options.reflect_offsets_m(options)
     reader = Reader(band=options["band"])
-    lines = [Line(length_m, reader.network(file, 2)) for length_m, file in options["lines"]]
+    lines = [
+        Line(length_m, reader.standard_reading(file, 2)) for length_m, file in options["lines"]
+    ]
     reflects = [
-        Reflect(reader.reflect(files), estimate, offset_m)
+        Reflect(reader.readings(files), estimate, offset_m)
         for (estimate, files), offset_m in zip(options["reflects"], offsets_m, strict=True)
     ]
     settings |= {"switch_terms": reader.switch_terms(options["switch_terms"]), "z0": options["z0"]}

@@ -25,9 +25,5 @@ def _brief(value: Any) -> str:
         if len(value) > _MOST_VALUES:
             return f"<{len(value)} items>"
         return f"[{', '.join(map(_brief, value))}]"
-    return repr(value) if type(value).__repr__ is Brief.__repr__ else _first_line(value)
-
-
-def _first_line(value: Any) -> str:
     first, *more = repr(value).splitlines()
     return f"<{type(value).__name__}>" if more else first

@@ -9,4 +9,4 @@ from sixport.core.arrays import Complex
 def nearest_root(square: ArrayLike, near: ArrayLike) -> Complex:
     """The square root of `square` that lies within 90° of `near`. The two broadcast together."""
     root = np.sqrt(np.asarray(square, dtype=complex))
-    return np.where((root * np.conj(near)).real < 0, -root, root)
+    return np.asarray(np.where((root * np.conj(near)).real < 0, -root, root))

@@ -4,7 +4,6 @@ from collections.abc import Iterable
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from sixport.core.arrays import Integer
 from sixport.core.intake import Sweep
 from sixport.core.sparameters import SParameters
 from sixport.core.swept import Columns
@@ -79,11 +78,6 @@ def load_sparameters(
         warn_of(path, f"{cause}; it is renormalised to {z0:g} ohm")
         data = data.renormalised(z0)
     return data.to_sparameters()
-
-
-def flags_in(data: NetworkData) -> Integer:
-    """(F,), the flags that a file names."""
-    return data.to_sparameters().flags
 
 
 def save_budget(path: PathLike, budget: "Budget") -> None:

@@ -76,7 +76,8 @@ class Inputs:
     @property
     def flags(self) -> Integer:
         """Every input's `NetworkFlag`s, (F,); or a single zero."""
-        return np.asarray(np.bitwise_or.reduce([one.errors.flags for one in self.each] or [0]))
+        flags = np.array([one.errors.flags for one in self.each], dtype=np.int64)
+        return np.asarray(np.bitwise_or.reduce(flags))
 
     @property
     def causes(self) -> dict[str, Cause]:

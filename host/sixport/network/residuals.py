@@ -36,7 +36,10 @@ class Residuals(Brief):
 
     @classmethod
     def of_unequal_reflects(cls, asymmetry: Value) -> Self:
-        """From reflects that differ by `asymmetry` = (Γ₁ − Γ₂)/Γ. Only the tracking suffers."""
+        """From reflects that differ by `asymmetry` = (Γ₁ − Γ₂)/Γ. Only the tracking suffers.
+
+        `asymmetry` is one number or (F,), and so is each residual.
+        """
         return cls((0, 0), (0, 0), (-asymmetry / 2, asymmetry / 2))
 
     @classmethod
@@ -78,7 +81,7 @@ class Residuals(Brief):
         return cls((d1, d2), (match1, match2), (tracking, -tracking))
 
     def in_device(self, s: ArrayLike) -> Complex:
-        """(..., 2, 2), the corrected S-parameters of the device `s` less its true ones."""
+        """The corrected S-parameters of the device `s` (..., 2, 2) less its true ones, as `s`."""
         s11, s12, s21, s22 = entries(np.asarray(s, dtype=complex))
         (d1, d2), (match1, match2), (tau1, tau2) = self.directivity, self.match, self.tracking
         mismatch = match1 * s11 + match2 * s22
@@ -90,11 +93,14 @@ class Residuals(Brief):
         )
 
     def in_reflect(self, reflection: Value) -> Value:
-        """The error in the solved Γ of a one-port on port 1, such as the reflect."""
+        """The error in the solved Γ of a one-port on port 1 whose true Γ is `reflection`."""
         return self.directivity[0] + self.tracking[0] * reflection + self.match[0] * reflection**2
 
     def in_error_box(self, port: int, *, match: Value, tracking: Value = 1.0) -> ErrorBox:
-        """The errors in the solved e00, e11 and e10·e01 of port 1 or 2, given its true terms."""
+        """The errors in the solved e00, e11 and e10·e01 of `port` 1 or 2.
+
+        `match` and `tracking` are its true e11 and e10·e01, each one number or (F,).
+        """
         d, mu, tau = (pair[port - 1] for pair in (self.directivity, self.match, self.tracking))
         return ErrorBox(
             directivity=np.asarray(-tracking * d),

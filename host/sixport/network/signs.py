@@ -11,8 +11,10 @@ from sixport.network.trends import FEWEST_POINTS, follow_phase
 
 _CLEAR = np.cos(np.radians(70))  # a root further than this from its estimate could have either sign
 _UNSURE = 0.1  # of the agreement, where the whole sweep's sign is ambiguous
-_PLAIN_DRIFT = np.radians(15)
-_STRAIGHT = np.radians(15)
+_PLAIN_DRIFT = np.radians(15)  # less than this is too little to extrapolate from
+_STRAIGHT = np.radians(15)  # between a straight and a curved extrapolation that are believed
+_COARSEST_STEP = np.pi / 3  # between neighbours: the square then turns by 120°, and may alias
+_MOST_ADVANCE = 0.02  # rad between neighbours: a delay's phase rises only by its noise
 
 
 def agreement(
@@ -37,7 +39,7 @@ def agreement(
     sure = np.cos(start - turned) > _CLEAR
     if estimate is None:
         sure &= abs(at_zero - _at_zero(x[low], drift[low], 2)) < _STRAIGHT
-        sure &= -np.pi / 3 < np.median(np.diff(drift)) < 0.02  # a delay, and finely swept
+        sure &= -_COARSEST_STEP < np.median(np.diff(drift)) < _MOST_ADVANCE
     elif from_zero and np.ptp(drift[low]) > _PLAIN_DRIFT:
         sure &= np.cos(at_zero - turned) > 0
     return np.asarray(np.cos(angle - doubled / 2 + turned) * (1.0 if sure else _UNSURE))

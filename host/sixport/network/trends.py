@@ -10,11 +10,12 @@ from numpy.lib.stride_tricks import sliding_window_view
 from sixport.core.arrays import Boolean, Complex, Real
 
 FEWEST_POINTS = 5  # two bad points among five are still outvoted
-_WIDEST_WINDOW = 31
+_WIDEST_WINDOW = 31  # points: enough to average noise, and few enough to follow a bend
 _WIDESPREAD, _FEWEST_BAD = 0.2, 4  # a share of the nearest half of the sweep, and a count
 _SPIKE, _SPIKE_STEPS = 0.02, 6  # a spike passes the first by so many of the usual steps
-_SPIKE_WINDOW = 9
+_SPIKE_WINDOW = 9  # points: its median outvotes a run of four bad ones
 _COHERENT = 0.55  # the length of a window's mean phasor, where one point in five opposes it: 0.6
+_OUTLIER = 12  # times the median square: noise passes it once in 4,000 points, at worst
 
 
 def wrap(phase: Real) -> Real:
@@ -67,7 +68,7 @@ def pooled_variance(squares: Real, width: int = 61) -> Real:
     if not finite.any():
         return squares
     own = squares[finite]
-    ceiling = 12 * running_median(own, width)  # noise passes it once in 4,000 points, at worst
+    ceiling = _OUTLIER * running_median(own, width)
     pooled = _windows(np.minimum(own, ceiling), width).mean(axis=-1)
     index = np.arange(len(squares))
     return np.interp(index, index[finite], np.where(own > ceiling, own, pooled))

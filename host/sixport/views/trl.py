@@ -3,17 +3,21 @@
 import numpy as np
 from matplotlib.figure import Figure
 
+from sixport.core.arrays import Integer
 from sixport.network.trl.calibration import TrlCalibration
 from sixport.network.trl.solver import WEAK_MERIT
 from sixport.views.figure import FLAGGED, draw_trace, frequency_axis, new_figure
 from sixport.views.sparameters import COVERAGE_95
 
 
-def plot_trl(calibration: TrlCalibration, *, title: str = "") -> Figure:
-    """ε_eff and loss with their 95% bands, the figure of merit, and the solved reflects."""
+def plot_trl(calibration: TrlCalibration, *, title: str = "", flags: Integer | int = 0) -> Figure:
+    """ε_eff and loss with their 95% bands, the figure of merit, and the solved reflects.
+
+    `flags` (F,) marks more points than the calibration's own.
+    """
     figure = new_figure(9.2, 6.4, title)
     (permittivity, loss), (merit, reflects) = figure.subplots(2, 2, sharex=True)
-    frequency_hz, trusted = calibration.frequency_hz, calibration.flags == 0
+    frequency_hz, trusted = calibration.frequency_hz, (calibration.flags | flags) == 0
 
     for axes, label, value, uncertainty in (
         (permittivity, "ε_eff", calibration.eps_eff.real, calibration.eps_eff_uncertainty),

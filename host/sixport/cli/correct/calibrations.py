@@ -16,6 +16,7 @@ from sixport.errors import InputError
 from sixport.files.stored.kit import load_kit
 from sixport.network import ClassicCalibration, Connection, calibrate_classic
 from sixport.network.classic.methods import METHODS
+from sixport.network.classic.uncertainty import ROUNDING
 
 TURNED = click.option(
     "--turned", type=FILE, help="One-path: the device's reading with its two ports exchanged."
@@ -127,11 +128,11 @@ _SHARED: list[Decorator] = [
 def _run(method: str, **options: Any) -> None:
     reader = _reader(method, options)
     connections = _connections(method, reader, options)
-    if method == "one-port" and any(one.readings[0].nports > 1 for one in connections):
+    if method == "one-port" and any(one.readings[0].ports > 1 for one in connections):
         raise InputError("the readings have several ports; choose one, as in --on-port 1")
     settings: dict[str, Any] = {
         "switch_terms": reader.switch_terms(options.get("switch_terms"), METHODS[method].ports),
-        "isolation": options.get("isolation") and reader.network(options["isolation"]),
+        "isolation": reader.standard_reading(path) if (path := options.get("isolation")) else None,
         "z0": reader.z0,
     }
     calibration = calibrated(
@@ -177,7 +178,7 @@ def _connections(method: str, reader: Reader, options: dict[str, Any]) -> list[C
     if "match" in options:
         connections.append(reader.standard(options["match"], default="match"))
     if "attenuator" in options:
-        attenuator = reader.network(options["attenuator"])
+        attenuator = reader.standard_reading(options["attenuator"])
         connections.append(
             Connection(attenuator, "thru", uncertainty=reader.uncertainty, known=False)
         )
@@ -189,7 +190,7 @@ def _describe(calibration: ClassicCalibration, *, lacks_switch_terms: bool) -> N
     click.echo(headline(title, calibration.frequency_hz, calibration.flags))
     if lacks_switch_terms:
         click.echo("With no --switch-terms, the readings are taken to be free of them already.")
-    if np.any(calibration.scatter > 1e-9):
+    if np.any(calibration.scatter > ROUNDING):
         click.echo(f"Scatter: the standards agree to {np.nanmedian(calibration.scatter):.2g} rms")
     if repeatability := calibration.standards.tolerances.repeatability:
         click.echo(f"Repeatability: {repeatability:.2g} ({20 * np.log10(repeatability):.0f} dB)")

@@ -1,5 +1,6 @@
 """Applying a saved calibration, de-embedding, two-tier fixtures, and assembling a three-port."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -24,10 +25,11 @@ from sixport.network import (
     assemble_three_port,
     deembed,
     find_fixture,
+    flipped,
 )
 
 _uncertainty_option = click.option(
-    "--s-uncertainty", type=NUMBER, help="Of each S-parameter in the files; else a .csv's own."
+    "--s-uncertainty", type=NUMBER, help="Of each S-parameter in the files; else their own."
 )
 
 
@@ -36,29 +38,30 @@ def _uncertain(given: SParameters, uncertainty: float | None) -> SParameters:
         return given
     if not 0 <= uncertainty < 1:
         raise InputError("--s-uncertainty must be from 0 to below 1")
-    return replace(given, covariance=np.eye(2 * given.ports**2) * uncertainty**2 / 2)
+    return replace(given, covariance=np.eye(2 * given.ports**2) * uncertainty**2 / 2, shared=None)
 
 
-def _flipped(fixture: SParameters) -> SParameters:
-    order = np.arange(2 * fixture.ports**2).reshape(-1, 2)[::-1].ravel()
-    covariance = (
-        None if fixture.covariance is None else fixture.covariance[:, order[:, None], order]
-    )
-    return replace(fixture, s=fixture.s[:, ::-1, ::-1], covariance=covariance)
-
-
-def _conclude(result: SParameters, how: str, options: dict[str, Any], inputs: list[Path]) -> None:
+def _conclude(
+    result: SParameters,
+    how: str,
+    options: dict[str, Any],
+    inputs: list[Path],
+    exact: Sequence[object] = (),
+) -> None:
+    """Write and print the result. `exact` names the files that came with no uncertainty."""
     title = f"sixport correct {how}"
     results.check_outputs(options, inputs, result.ports)
     results.write_result(Budget(result, {}), options, [f"By {title}"], title)
     results.print_sparameters(result)
     if result.covariance is None:
         cure = (
-            "--s-uncertainty, or give .csv results"
+            "--s-uncertainty, or give files that hold them"
             if "s_uncertainty" in options
             else "a calibration's uncertainties"
         )
         click.echo(f"There are no error bars until you state {cure}.")
+    elif exact:
+        click.echo(f"No uncertainty came with {', '.join(map(str, exact))}, so none is assumed.")
     results.finish(options, result.frequency_hz, result.flags)
 
 
@@ -115,13 +118,15 @@ def deembed_fixtures(file: Path, **options: Any) -> None:
     reader, whole = Reader(band=options["band"]), Reader()
     left, right = (options[side] and whole.corrected(options[side]) for side in ("left", "right"))
     if options["flip_right"]:
-        right = _flipped(right)
+        right = flipped(right)
     measured, left, right = (
         None if network is None else _uncertain(network, options["s_uncertainty"])
         for network in (reader.corrected(file), left, right)
     )
     result = deembed(measured, left=left, right=right, delays_s=options["delays_s"] or (0.0, 0.0))
-    _conclude(result, "deembed", options, [file, *whole.paths])
+    given = [(file, measured), (options["left"], left), (options["right"], right)]
+    exact = [path for path, one in given if one is not None and one.covariance is None]
+    _conclude(result, "deembed", options, [file, *whole.paths], exact)
 
 
 @click.command("two-tier")
@@ -165,16 +170,18 @@ def assemble(sweeps: tuple[str, ...], **options: Any) -> None:
     """Assemble a three-port from three two-port sweeps."""
     reader = Reader(kit=options["kit"] and load_kit(options["kit"]), band=options["band"])
     typed = [split_pair(text, "1-2=sweep.s2p") for text in sweeps]
-    networks = {port_pair(ports): reader.corrected(file) for ports, file in typed}
+    networks = {
+        port_pair(ports): _uncertain(reader.corrected(file), options["s_uncertainty"])
+        for ports, file in typed
+    }
     if len(networks) != len(typed):
         raise InputError("a pair of ports is given twice; give 1-2, 1-3 and 2-3 once each")
     reader.z0 = float(next(iter(networks.values())).z0)
     loads = [reader.definition(name) for name in split_list(options["termination"])]
-    result = assemble_three_port(
-        {ports: _uncertain(one, options["s_uncertainty"]) for ports, one in networks.items()},
-        terminations=loads[0] if len(loads) == 1 else loads,
-    )
-    _conclude(result, "assemble", options, reader.paths)
+    result = assemble_three_port(networks, terminations=loads[0] if len(loads) == 1 else loads)
+    given = zip(typed, networks.values(), strict=True)
+    exact = [file for (_, file), one in given if one.covariance is None]
+    _conclude(result, "assemble", options, reader.paths, exact)
 
 
 COMMANDS = [apply_saved, deembed_fixtures, two_tier, assemble]

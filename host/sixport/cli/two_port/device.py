@@ -1,7 +1,7 @@
 """Correcting the `--dut` by a TRL or a classic calibration."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any, TypeVar
 
 from sixport.cli.options import warn
@@ -16,12 +16,11 @@ from sixport.network import (
     ClassicCalibration,
     Tolerances,
     TrlCalibration,
-    measure_repeatability,
+    with_repeats,
 )
 
 AnyCorrection = TypeVar("AnyCorrection", TrlCalibration, ClassicCalibration)
 
-_NOT_A_REPEAT = 0.1
 _OF_THE_DEVICE = ("out", "plot", "budget", "plot_budget", "monte_carlo", "turned")
 
 
@@ -29,16 +28,12 @@ def calibrated(
     calibrate: Callable[[Tolerances], AnyCorrection], reader: Reader, options: Options
 ) -> AnyCorrection:
     """A calibration with the stated tolerances, and the repeatability that `--repeat` shows."""
-    tolerances, repeats = tolerances_in(options), options.get("repeats")
+    tolerances = tolerances_in(options)
+    repeats = options.get("repeats", ())
     if repeats and tolerances.repeatability is not None:
         raise InputError("give --repeatability or --repeat, not both")
     calibration = calibrate(tolerances)
-    if not repeats:
-        return calibration
-    found = measure_repeatability([calibration.apply(reader.device(path)) for path in repeats])
-    if found.overall > _NOT_A_REPEAT:
-        raise InputError("the --repeat readings differ too much to be of one standard")
-    return calibrate(replace(tolerances, repeatability=found.overall))
+    return with_repeats(calibration, [*map(reader.network, repeats)]) if repeats else calibration
 
 
 @dataclass(frozen=True)
@@ -65,7 +60,7 @@ class Outcome:
             results.print_budget(self.budget, self.by_monte_carlo)
             frequency_hz, flags = result.frequency_hz, result.flags
         results.finish(options, frequency_hz, flags)
-        warn(*self.calibration.doubts)
+        warn(*self.calibration.diagnoses)
 
 
 def correct_device(calibration: Correction, reader: Reader, options: Options) -> Outcome:
@@ -83,8 +78,8 @@ def correct_device(calibration: Correction, reader: Reader, options: Options) ->
         )
     if options.get("turned") and not one_path:
         raise InputError("--turned is only for a one-path calibration")
-    device = reader.device(options["dut"])
-    turned: dict[str, Any] = {"turned": reader.device(options["turned"])} if one_path else {}
+    device = reader.network(options["dut"])
+    turned: dict[str, Any] = {"turned": reader.network(options["turned"])} if one_path else {}
     budget = calibration.budget(device, **turned)
     results.check_outputs(options, reader.paths, device.ports)
     if not (options["monte_carlo"] and budget.covariances):

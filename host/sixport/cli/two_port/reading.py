@@ -5,13 +5,14 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from sixport.cli.bands import inside, within
+from sixport.cli.bands import inside
+from sixport.core.carrying import carried
+from sixport.core.flags import describe_spans
 from sixport.core.units import parse_quantity
 from sixport.errors import InputError
-from sixport.files.corrected import flags_in, load_sparameters
-from sixport.files.formats.contents import NetworkData
+from sixport.files.corrected import load_sparameters
 from sixport.files.formats.definitions import TERMINATIONS, load_tabulated, parse_definition
-from sixport.files.formats.networks import read_sparameters, report_flags
+from sixport.files.text.decoding import warn_of
 from sixport.network import Connection, SParameters
 from sixport.standards.kit import Kit, Offset, Thru
 
@@ -56,41 +57,48 @@ class Reader:
     on_port: int | None = None
     partial: bool = False
     paths: list[Path] = field(default_factory=list)
+    _seen: dict[str, SParameters] = field(default_factory=dict)
 
-    def network(self, path: str | Path, ports: int | None = None) -> Any:
-        """The network in a file, cut down to the band and to the chosen port."""
-        data = self._read(path, ports)
-        report_flags(path, data)
-        return within(data.to_network(path), self.band, path)
+    def network(self, path: str | Path, ports: int | None = None) -> SParameters:
+        """The raw reading in a file, cut down to the band and to the chosen port.
 
-    def device(self, path: str | Path) -> SParameters:
-        """The same, with the flags that its file holds."""
-        data = self._read(path, None)
-        return self._cut(SParameters(data.frequency_hz, data.s, flags=flags_in(data)), path)
+        A file that is named twice gives one object, so that its errors count as the same.
+        """
+        path = os.path.expanduser(path)  # noqa: PTH111 (after an =, the shell leaves ~ alone)
+        self.paths.append(Path(path))
+        whole = load_sparameters(path, ports, raw=True, partial=self.partial, port=self.on_port)
+        return self._seen.setdefault(os.path.realpath(path), self._cut(whole, path))
+
+    def standard_reading(self, path: str | Path, ports: int | None = None) -> SParameters:
+        """The same for a calibration's input. Its flags will not say which file they came from."""
+        reading = self.network(path, ports)
+        if (flagged := ~reading.trusted).any():
+            spans = describe_spans(reading.frequency_hz, flagged)
+            warn_of(path, f"it is flagged at {flagged.sum()} of {flagged.size} points ({spans})")
+        return reading
 
     def corrected(self, path: str | Path) -> SParameters:
         """A corrected measurement or a fixture, with its impedance and any uncertainty too."""
         self.paths.append(Path(path))
         return self._cut(load_sparameters(path), path)
 
-    def reflect(self, files: str) -> SParameters:
-        """A reflect's reading on both ports, from one file or from one for each port."""
-        connection = self.connection("reflect", files)
-        frequency_hz = connection.readings[0].f
-        return SParameters(
-            frequency_hz, connection.read(frequency_hz, 2, whole=False, forward_only=False)
-        )
+    def readings(self, files: str) -> list[SParameters]:
+        """A standard's reading in one file, or in one for each port."""
+        return [self.standard_reading(path) for path in split_list(files)]
 
     def switch_terms(self, files: str | None, ports: int = 2) -> list[Any] | None:
         """One file for each term; or for two ports one, with forward in S21 and reverse in S12."""
         if files is None:
             return None
         if len(paths := split_list(files)) == ports:
-            return [self.network(path, 1) for path in paths]
-        if ports == 2 and len(paths) == 1 and (both := self.network(paths[0])).nports == 2:
+            return [self.standard_reading(path, 1) for path in paths]
+        if ports == 2 and len(paths) == 1 and (both := self.standard_reading(paths[0])).ports == 2:
             if both.s.any() and not (both.s[:, 1, 0].any() or both.s[:, 0, 1].any()):
                 raise InputError(f"{files} must hold the forward term in S21, and reverse in S12")
-            return [both.s21, both.s12]
+            return [
+                carried(lambda s: s[..., 1:, :1], [both]),
+                carried(lambda s: s[..., :1, 1:], [both]),
+            ]
         wanted = "FORWARD.s1p,REVERSE.s1p or one .s2p" if ports == 2 else "1.s1p,2.s1p,3.s1p"
         raise InputError(f"give the switch terms as {wanted}")
 
@@ -121,8 +129,9 @@ class Reader:
 
     def connection(self, definition: Any, files: str, *, known: bool = True) -> Connection:
         """The connection that was read into one file, or into one for each port."""
-        readings = [self.network(path) for path in split_list(files)]
-        return Connection(readings, definition, uncertainty=self.uncertainty, known=known)
+        return Connection(
+            self.readings(files), definition, uncertainty=self.uncertainty, known=known
+        )
 
     def standard(self, text: str, *, default: str | None = None, known: bool = True) -> Connection:
         """DEFINITION=FILE, with one of each for all ports, or a list."""
@@ -135,19 +144,6 @@ class Reader:
         if self.band is None:
             return whole
         return whole.at(inside(whole.frequency_hz, self.band, path))
-
-    def _read(self, path: str | Path, ports: int | None) -> NetworkData:
-        path = os.path.expanduser(path)  # noqa: PTH111 (after an =, the shell leaves ~ alone)
-        self.paths.append(Path(path))
-        data = read_sparameters(path, ports, partial=self.partial or self.on_port is not None)
-        if self.on_port is None or data.ports == 1:
-            return data
-        if self.on_port > data.ports:
-            raise InputError(f"{path} has no port {self.on_port}")
-        data = data.of_ports([self.on_port])
-        if data.absent:
-            raise InputError(f"{path} lacks S{self.on_port}{self.on_port}")
-        return data
 
 
 def delay(text: str) -> float:

@@ -118,6 +118,8 @@ def print_budget(budget: Budget, by_monte_carlo: Real | None = None) -> None:
         print_table(rows)
     if budget.omitted:
         click.echo(f"Not in the error bars, as not stated: {', '.join(budget.omitted)}.")
+    for sentence in budget.assumed:
+        click.echo(sentence)
 
 
 def _to_state(budget: Budget) -> str:

@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from sixport.errors import CalibrationError, InputError
-from sixport.files.atomic import PathLike
+from sixport.errors import CalibrationError
+from sixport.files.atomic import PathLike, check_kind
 from sixport.files.stored.document import load_document, reporting_damage, save_document
 from sixport.files.stored.inputs import (
     cut_as_saved,
@@ -31,21 +31,20 @@ Correction = ClassicCalibration | TrlCalibration
 
 
 def save_correction(path: PathLike, calibration: Correction) -> None:
-    """Keep a calibration from `calibrate_classic` or `calibrate_trl`."""
-    if isinstance(calibration, TrlCalibration):
-        body = {"method": "trl", **trl_body(whole_of(calibration)[0])}
-    elif isinstance(calibration, ClassicCalibration):
-        body = _body(whole_of(calibration)[0].standards)
+    """Write a TRL or classic `calibration` to `path` as JSON, with its inputs' flags and errors."""
+    check_kind(
+        path, calibration, (ClassicCalibration, TrlCalibration), "a classic or TRL calibration"
+    )
+    whole, points = whole_of(calibration)
+    if isinstance(whole, TrlCalibration):
+        body = {"method": "trl", **trl_body(whole)}
     else:
-        raise InputError(
-            "only a classic or TRL calibration is saved this way; a board's has save_calibration, "
-            "and a pair's save_dual_calibration"
-        )
-    save_document(path, _FORMAT, _VERSION, body | {"points": whole_of(calibration)[1]})
+        body = _body(whole.standards)
+    save_document(path, _FORMAT, _VERSION, body | {"points": points})
 
 
 def load_correction(path: PathLike) -> Correction:
-    """Read what `save_correction` wrote, and solve it again."""
+    """The calibration that `save_correction` wrote to `path`, solved again."""
     document = load_document(path, _FORMAT, _VERSION)
     try:
         with reporting_damage(path):

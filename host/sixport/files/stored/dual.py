@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from sixport.core.readings import Readings
-from sixport.files.atomic import PathLike
+from sixport.files.atomic import PathLike, check_kind
 from sixport.files.stored.calibration import decode_calibration, encode_calibration
 from sixport.files.stored.document import load_document, reporting_damage, save_document
 from sixport.files.stored.inputs import (
@@ -21,7 +21,8 @@ _FORMAT, _VERSION = "sixport-dual-calibration", 2
 
 
 def save_dual_calibration(path: PathLike, calibration: DualCalibration) -> None:
-    """Write the calibration with both one-port calibrations in it, so that it stands alone."""
+    """Write a pair's `calibration` to `path` as JSON, with both boards' own in it."""
+    check_kind(path, calibration, DualCalibration, "a dual six-port's calibration")
     calibration, points = whole_of(calibration)
     kit, standards = calibration.trl.kit, map(_encode, calibration.standards)
     body = {
@@ -39,7 +40,7 @@ def save_dual_calibration(path: PathLike, calibration: DualCalibration) -> None:
 
 
 def load_dual_calibration(path: PathLike) -> DualCalibration:
-    """Read what `save_dual_calibration` wrote."""
+    """The `DualCalibration` that `save_dual_calibration` wrote to `path`, solved again."""
     body = load_document(path, _FORMAT, _VERSION)
     with reporting_damage(path):
         settings = settings_from_body(body)

@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from sixport.files.atomic import PathLike
+from sixport.files.atomic import PathLike, check_kind
 from sixport.files.stored.inputs import (
     from_pairs,
     inputs_body,
@@ -25,7 +25,11 @@ _NUMBERS = ("eps_eff", "cutoff_hz", "plane_m", "loss_tangent")
 
 
 def save_propagation(path: PathLike, calibration: TrlCalibration) -> None:
-    """Write what the calibration found at each frequency. ε_eff is `eps_eff_re` + j`eps_eff_im`."""
+    """Write what a TRL `calibration` found at each frequency, as a CSV at `path`.
+
+    The columns are those of its `to_dataframe`. ε_eff is `eps_eff_re` + j`eps_eff_im`.
+    """
+    check_kind(path, calibration, TrlCalibration, "a TRL calibration")
     write_csv(path, calibration._columns())
 
 

@@ -91,7 +91,9 @@ def _closing(idle: Connection, frequency_hz: Real, z0: float) -> SParameters:
     ]
     modes = shared = np.broadcast_to(stated, (*loads.shape, stated.shape[-1]))
     for name, cause in given.causes.items():
-        change = given.change("definitions", loads[None], {name: np.eye(cause.count) + 0j})
+        change = given.change(
+            "definitions", loads[None], {name: np.eye(cause.count, dtype=complex)}
+        )
         own = np.moveaxis(change[:, 0], 0, -1)
         modes = np.concatenate([modes, own], axis=-1)
         shared = np.concatenate([shared, own[..., np.array(cause.shared)]], axis=-1)

@@ -24,9 +24,11 @@ def calibrate_classic(
     z0: float = 50.0,
     tolerances: Tolerances | None = None,
 ) -> ClassicCalibration:
-    """Calibrate by one of the classic methods. docs/classic-calibrations.md gives their sources.
+    """Calibrate by one of the classic methods.
 
-    The flags and covariance of every reading and definition reach every result.
+    They are SOLT (Rehnmark 1974); TOM, TRM and TNA (Eul and Schiek 1991); the unknown thru (Ferrero
+    and Pisani 1992); and the models with leakage (Speciale 1977). The flags and covariance of every
+    reading and definition reach every result.
 
     Args:
         method: "one-port", "solt", "one-path", "tom", "trm", "tna", "unknown-thru", "leakage",

@@ -12,7 +12,7 @@ from sixport.core.intake import as_sparameters, moved_to, sweep_of
 from sixport.core.sparameters import SParameters
 from sixport.errors import InputError
 from sixport.network.inputs import Stacker
-from sixport.standards.kit import Definition, Thru
+from sixport.standards.kit import Definition, Tabulated, Thru
 
 _IDEAL = {"short": -1, "open": 1, "match": 0, "load": 0}
 
@@ -66,7 +66,9 @@ class Connection(Brief):
         """The standard uncertainty of the definition on each of so many `ports`."""
         if self.uncertainty is not None:
             return [self.uncertainty] * ports
-        return [getattr(part, "uncertainty", 0.0) for part in self.parts(ports)]
+        return [
+            p.uncertainty if isinstance(p, Definition | Thru) else 0.0 for p in self.parts(ports)
+        ]
 
     def defined(self, frequency_hz: Real, ports: int, z0: float) -> Complex:
         """The definition's S, (F, n, n), at `frequency_hz` (F,), on n `ports` of `z0` ohms."""
@@ -165,10 +167,13 @@ def _sweep(part: Any, frequency_hz: Real, z0: float) -> SParameters:
     if isinstance(part, Definition | Thru):
         if part.z0 != z0:
             raise InputError(f"{_label(part)!r} is defined for {part.z0:g} ohm, and not {z0:g}")
-        if isinstance(part, Thru):
-            return SParameters(frequency_hz, part.s(frequency_hz))
-        return SParameters(frequency_hz, part.reflection(frequency_hz)[:, None, None])
-    if hasattr(part, "renormalize"):
+        if isinstance(part.model, Tabulated):
+            sweep = part.model.sparameters(z0)
+        elif isinstance(part, Thru):
+            sweep = SParameters(frequency_hz, part.s(frequency_hz), z0=z0)
+        else:
+            sweep = SParameters(frequency_hz, part.reflection(frequency_hz)[:, None, None], z0=z0)
+    elif hasattr(part, "renormalize"):
         sweep = SParameters.from_network(part)
     elif isinstance(part, SParameters):
         sweep = as_sparameters(part)

@@ -23,7 +23,7 @@ class Standards(Brief):
     Attributes:
         raw: (K, F, n, n), as the analyser read them.
         definitions: (K, F, n, n); for a connection that is not `known`, a rough estimate.
-        labels: K rows of n names. Equal names are one standard, with one error.
+        labels: K rows of n names. Equal names with equal values are one standard, with one error.
         uncertainty: (K, n), of the definition on each port.
         known: (K,).
         switch_terms: (F, n), a/b of each port while another drives.

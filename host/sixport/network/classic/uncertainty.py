@@ -73,7 +73,8 @@ class ClassicExperiment(Experiment):
     def omitted(self) -> tuple[str, ...]:
         stated, raw = self.standards.tolerances, self.standards.raw
         read, defined = (
-            self.inputs.variance(name, raw).any(axis=(1, 2, 3)) for name in ("raw", "definitions")
+            np.asarray(self.inputs.variance(name, raw).any(axis=(1, 2, 3)))
+            for name in ("raw", "definitions")
         )
         unknown = {
             "noise": stated.noise is None and not (read.all() and OF_DEVICE in self.causes),
@@ -177,7 +178,8 @@ class ClassicExperiment(Experiment):
         for (k, i, j), pattern in zip(np.argwhere(movable), self._entries, strict=True):
             if standards.uncertainty[k, i] and not self._unknown_reflects[k]:
                 # One standard has one error on any port, but a thru has one at each end.
-                key = (k, i, j) if standards.joined[k, i].any() else standards.labels[k][i]
+                standard = standards.labels[k][i], standards.definitions[k, :, i, i].tobytes()
+                key = (k, i, j) if standards.joined[k, i].any() else standard
                 errors[key] = errors.get(key, 0) + pattern * standards.uncertainty[k, i]
         return np.reshape([*errors.values()], (-1, *movable.shape))
 

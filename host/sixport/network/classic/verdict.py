@@ -14,10 +14,13 @@ from sixport.network.classic.terms import Paths, Terms
 from sixport.network.trends import follow_phase
 
 WEAK = 0.15  # of the merit: an error in a standard is then magnified tenfold
-SINGULAR = 1e-7
+SINGULAR = 1e-7  # of the merit: half of the arithmetic's digits are then lost
 _ALIKE = 0.6  # two values of Γ that are closer than this are worth naming
-_GROSS_MISFIT = 0.1
+_GROSS_MISFIT = 0.1  # −20 dB: no standard that is what it is called is so far out
 _ACTIVE_MATCH = 0.98  # a port's own reflection is below 1, unless standards were mixed up
+_MISFIT_SIGMAS = 5  # times the expected misfit, which is itself only good to a factor of two
+_CLOSURE_SIGMAS = 3  # on top of a gross misfit
+_SAME_DEFINITION = 1e-9  # two values of Γ that differ only by rounding
 
 
 def sound_readings(standards: Standards) -> Boolean:
@@ -27,7 +30,9 @@ def sound_readings(standards: Standards) -> Boolean:
     for one, other in combinations(range(len(raw)), 2):
         for port in np.flatnonzero(np.diag(used[one] & used[other])):
             read, defined = raw[:, :, port, port], standards.definitions[:, :, port, port]
-            same = (read[one] == read[other]) & (np.abs(defined[one] - defined[other]) > 1e-9)
+            same = (read[one] == read[other]) & (
+                np.abs(defined[one] - defined[other]) > _SAME_DEFINITION
+            )
             sound &= ~same
             if same.mean() > 0.5:
                 raise CalibrationError(
@@ -90,11 +95,13 @@ def disagree(
     standards: Standards, terms: Terms, s: Complex, misfit: Real, expected: Real
 ) -> Boolean:
     """(F,), where the readings fit worse than was stated, or fit nothing passive."""
-    limit = np.where(expected > 0, np.fmin(5 * expected, _GROSS_MISFIT + expected), _GROSS_MISFIT)
+    limit = np.where(
+        expected > 0, np.fmin(_MISFIT_SIGMAS * expected, _GROSS_MISFIT + expected), _GROSS_MISFIT
+    )
     bad: Boolean = (misfit > limit) | (np.abs(terms.match).max(axis=(1, 2)) > _ACTIVE_MATCH)
     bad |= np.abs(s[~standards.known]).max(axis=(0, 2, 3), initial=0) > 1 + _GROSS_MISFIT
     for closure in _closures(standards, terms).values():
-        bad |= np.abs(closure - 1) > _GROSS_MISFIT + 3 * expected
+        bad |= np.abs(closure - 1) > _GROSS_MISFIT + _CLOSURE_SIGMAS * expected
     return bad
 
 

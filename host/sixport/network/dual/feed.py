@@ -20,7 +20,8 @@ from sixport.network.dual.reflections import Reflections, as_real, whitening
 from sixport.network.error_terms import entries
 
 _LIKELY_MATCH = 0.3  # keeps a match that the standards leave open finite, and honestly uncertain
-_STEP = 1e-7
+_STEP = 1e-7  # of a slope by differences: near the square root of the rounding
+_NO_WAVE = 1e-3  # |a₂/a₁| below this is a failed first guess, and would be divided by
 
 
 @dataclass(frozen=True, eq=False)
@@ -84,7 +85,7 @@ def fit_standards(standards: Sequence[Reflections], thru: Complex) -> JointFit:
     s11, _, s21, _ = entries(thru[:, None])
     with np.errstate(all="ignore"):
         ratio = (standards[0].rho[..., 0] - s11) / s21
-    ratio = np.where(np.isfinite(ratio) & (np.abs(ratio) > 1e-3), ratio, 1)
+    ratio = np.where(np.isfinite(ratio) & (np.abs(ratio) > _NO_WAVE), ratio, 1)
     start = np.column_stack([ratio, np.zeros_like(ratio), np.zeros(len(ratio))])
     places = np.empty((0, 2, 2), dtype=np.int64)
     for standard in standards:

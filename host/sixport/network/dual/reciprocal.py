@@ -29,8 +29,13 @@ from sixport.reflectometer import Calibration
 _ALIKE = 4.0  # the noise gain of S11 that three states within 60° have
 _CLEAR = np.radians(140)  # of S21²: further than this from what is expected, either root will do
 _NULL = 3.5  # two neighbours' |S21| over a point's own: 2 on a smooth curve, 4 or more at a null
-_STRAIGHT = np.radians(15)
-_ROUNDS = 3
+_STRAIGHT = np.radians(15)  # a line's phase stays this close to a straight one
+_ROUNDS = 3  # of reweighting; the weights hardly depend on the answer
+_RESOLVED = 10  # standard uncertainties of S21²: its phase is then known to 6°
+_FLAT = 1.5  # the most that a plain line's |S21| varies over a sweep: 3.5 dB
+_LONGEST_GAP = 3  # steps of the sweep; across more, the phase may have turned unseen
+_WIDEN_SIGMAS, _FLAG_SIGMAS = 3, 4  # a misfit as rare as this widens an error bar, or is flagged
+_SLACK = 4  # on χ²: errors twice as large as the boards state
 
 
 def measure_reciprocal(
@@ -39,7 +44,16 @@ def measure_reciprocal(
     """A reciprocal device at the planes of the two one-port calibrations.
 
     The readings give S21². Its root starts nearest to a delay of `delay_s` at the lowest frequency,
-    and is followed from there. An amplifier or an isolator needs `calibrate_dual`.
+    and is followed from there (Engen and Hoer 1979). An amplifier or an isolator needs
+    `calibrate_dual`.
+
+    Args:
+        ports: each board's one-port calibration.
+        readings: the pair's sweep of the device, in three phase states or more.
+        delay_s: the device's rough delay in seconds.
+
+    Returns:
+        The two-port, with its covariance and the boards' flags.
     """
     if not np.isfinite(delay_s):
         raise InputError(f"the device's rough delay must be a number of seconds, not {delay_s}")
@@ -55,7 +69,7 @@ def solve_reciprocal(seen: Reflections, delay_s: float | None, z0: float = 50.0)
     strength = 1 / np.trace(seen.covariance, axis1=-2, axis2=-1).max(axis=-1)
     gain = np.trace(covariance[:, :2, :2], axis1=1, axis2=2) * np.median(strength, axis=1)
     uncertainty = np.sqrt(np.trace(covariance[:, 4:, 4:], axis1=1, axis2=2))
-    transmits = np.abs(product) > 10 * uncertainty
+    transmits = np.abs(product) > _RESOLVED * uncertainty
     alike = gain > _ALIKE**2
     flags = NetworkFlag.PHASE_STATES_ALIKE.where(alike)
     if freedom:
@@ -75,12 +89,12 @@ def solve_reciprocal(seen: Reflections, delay_s: float | None, z0: float = 50.0)
 def misfit_widening(chi2: Real, freedom: int) -> Real:
     """(F,), the factor on a covariance for states that agree less well than their error bars."""
     pooled = pooled_excess(chi2[np.isfinite(chi2)], freedom)
-    return np.where(chi2 > pooled * chi2_quantile(freedom, 3), chi2 / freedom, pooled)
+    return np.where(chi2 > pooled * chi2_quantile(freedom, _WIDEN_SIGMAS), chi2 / freedom, pooled)
 
 
 def disagrees(chi2: Real, freedom: int) -> Boolean:
     """Where the misfit is rare even for errors twice as large as the boards state."""
-    return chi2 > 4 * chi2_quantile(freedom, 4)
+    return chi2 > _SLACK * chi2_quantile(freedom, _FLAG_SIGMAS)
 
 
 def _fit(seen: Reflections) -> tuple[Complex, Complex, Complex, Real, Real]:
@@ -108,7 +122,7 @@ def _fit(seen: Reflections) -> tuple[Complex, Complex, Complex, Real, Real]:
 
 def _is_an_inverted_line(frequency_hz: Real, phase: Real, size: Real) -> bool:
     """Whether S21 is a plain delay that starts from 180° at 0 Hz: the sign of a poor estimate."""
-    if len(phase) < FEWEST_POINTS or size.max() > 1.5 * size.min():
+    if len(phase) < FEWEST_POINTS or size.max() > _FLAT * size.min():
         return False
     line = np.polynomial.Polynomial.fit(frequency_hz, phase, 1)
     straight = np.abs(line(frequency_hz) - phase).max() < _STRAIGHT
@@ -134,7 +148,7 @@ def _root(
     )
     lost[1:-1] |= dips
     lost[0] |= _is_an_inverted_line(hz, np.cumsum(steps) / 2, size)
-    lost[1:] |= np.diff(np.flatnonzero(usable)) > 3
+    lost[1:] |= np.diff(np.flatnonzero(usable)) > _LONGEST_GAP
 
     phase = (np.interp(frequency_hz, hz, np.cumsum(steps)) - 4 * np.pi * frequency_hz * delay_s) / 2
     either = frequency_hz >= np.append(hz[lost], np.inf)[0]

@@ -6,12 +6,12 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from sixport.core.arrays import Complex, Integer, Real
-from sixport.core.brief import Brief
 from sixport.core.flags import NetworkFlag
+from sixport.core.grid import describe_band
 from sixport.errors import CalibrationError, InputError
 from sixport.reflectometer import Calibration, Flag, Readings, measure
 
-FEWEST_STATES = 3
+FEWEST_STATES = 3  # a reciprocal device has three unknowns, and each state gives one equation
 # These come with an error bar that is long in the doubtful direction, so the other states decide.
 _OUTVOTED = Flag.MIRROR_AMBIGUITY | Flag.BLIND_FREQUENCY
 _VAGUE = 0.03  # an uncertainty, relative where |S| > 1, at which they have not been outvoted
@@ -21,7 +21,7 @@ _UNKNOWN = 1e6  # the variance of a reading that has no value
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class DualReadings(Brief):
+class DualReadings:
     """One connection of a dual six-port: each board's raw sweep, in each state of the switch.
 
     Attributes:
@@ -42,6 +42,11 @@ class DualReadings(Brief):
     def frequency_hz(self) -> Real:
         """(F,), rising."""
         return self.port1[0].sweep_hz
+
+    def __repr__(self) -> str:
+        hz = self.frequency_hz
+        sweep = f"{len(hz)} points, {describe_band(hz[0], hz[-1])}"
+        return f"<DualReadings: {len(self.port1)} phase states, {sweep}>"
 
 
 @dataclass(frozen=True, eq=False)

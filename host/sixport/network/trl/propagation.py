@@ -15,6 +15,8 @@ from sixport.network.trl.kit import TrlStandards
 _ESTIMATE_TOLERANCE = 0.22  # of β: an estimate of ε_eff may be 30% off either way
 _EMPTY_GUIDE_TOLERANCE = 0.01  # air is known, so only the guide's size and length are ambiguous
 _PHASE_NOISE = 0.08  # rad: the uncertainty of one line's phase, which no real kit passes threefold
+_WORST_PHASE = 3 * _PHASE_NOISE
+_SHARPENED = 10  # how much better β is known once the sweep's sound points have given it
 _DISPERSION = 0.05  # how far the group delay may be from the phase delay
 _NEAR_MISS = 1.5  # times the tolerance: a count this near is still a rival, if it is steadier
 _FADED = 0.1  # below this transmission, noise outweighs the errors of connection and length
@@ -61,7 +63,7 @@ def find_branch(transmission: Complex, kit: TrlStandards, usable: Boolean) -> tu
                 ambiguous |= not sure
         measured = (expected + wrap(lag - expected)) / apart_m
         beta = beta + (measured - beta) * reach**2 / (reach**2 + _PHASE_NOISE**2)
-        tolerance = np.minimum(tolerance, 3 * _PHASE_NOISE / apart_m)
+        tolerance = np.minimum(tolerance, _WORST_PHASE / apart_m)
     if usable.any():  # no line's index doubles along a sweep, unless turns were lost
         index = beta / rough
         typical = abs(np.median(index[usable]))
@@ -80,7 +82,7 @@ def find_direction(
     if known.sum() >= FEWEST_POINTS:
         found = find_branch(transmission, kit, known)[0]
         ratio = running_median((found / beta)[known], FEWEST_POINTS)
-        beta, tolerance = beta * np.interp(beta, beta[known], ratio), tolerance / 10
+        beta, tolerance = beta * np.interp(beta, beta[known], ratio), tolerance / _SHARPENED
     forwards, backwards = _misfits(transmission, kit, beta, tolerance)
     reverse = (forwards > 1) & (backwards < forwards)
     return ~known & reverse, ~known & ((forwards > 1) == (backwards > 1))
@@ -95,8 +97,7 @@ def fits_only_backwards(transmission: Complex, kit: TrlStandards, usable: Boolea
 def _misfits(transmission: Complex, kit: TrlStandards, beta: Real, tolerance: Real) -> Real:
     """(2, F), the worst pair's miss of `beta` over what is allowed: forwards, and backwards."""
     misses = [
-        np.abs(wrap(np.outer([1, -1], lag) - beta * apart_m))
-        / (tolerance * apart_m + 3 * _PHASE_NOISE)
+        np.abs(wrap(np.outer([1, -1], lag) - beta * apart_m)) / (tolerance * apart_m + _WORST_PHASE)
         for apart_m, lag in _pairs(transmission, kit.extra_m)
     ]
     worst: Real = np.max(misses, axis=0)

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from sixport.core.arrays import Real
+from sixport.core.arrays import Complex, Real
 from sixport.core.brief import Brief
 from sixport.network.error_terms import entries
 from sixport.network.trends import pooled_variance
@@ -48,23 +48,33 @@ def estimate_scatter(kit: TrlStandards, solution: TrlSolution) -> Scatter:
             each = (own[..., 0, 1] + own[..., 1, 0]) / 2
             excess = np.maximum(noise**2 - each.mean(axis=0), 0)
             noise = np.minimum(noise, np.sqrt(excess + each.min(axis=0)))
-        variance = (own + kit.added_noise(noise, own) ** 2).mean(axis=0)
+        variance = own + kit.added_noise(noise, own) ** 2
 
         # A line reflects its near connection's error, and its far one's through e^(−2γl).
         connections = (1 + np.abs(s21) ** 4).mean(axis=0)
-        noisy = variance[:, 0, 0] / np.abs(terms.port1.tracking) ** 2
-        noisy += variance[:, 1, 1] / np.abs(terms.port2.tracking) ** 2
+        noisy = variance[..., 0, 0] / np.abs(terms.port1.tracking) ** 2
+        noisy += variance[..., 1, 1] / np.abs(terms.port2.tracking) ** 2
+        noisy = _left_by_fit(noisy, passed**2)
         squares = (np.abs(s11) ** 2 + np.abs(s22) ** 2) / (2 * connections)
         repeatability = _size(stated.repeatability, squares, spare, noisy / (2 * connections))
 
         _, stray = fit_gamma(passed, kit.extra_m, solution.gamma.imag)
-        in_passing = (variance[:, 0, 1] + variance[:, 1, 0]) / 2
-        explained = in_passing * exposure.mean(axis=0) / 4 + 2 * repeatability**2
+        in_passing = (variance[..., 0, 1] + variance[..., 1, 0]) / 2
+        explained = (
+            _left_by_fit(in_passing * exposure / 4, kit.extra_m[:, None]) + 2 * repeatability**2
+        )
         per_metre = np.abs(solution.gamma) ** 2
         length_m = _size(
             stated.line_length_m, np.abs(stray) ** 2 / per_metre, spare, explained / per_metre
         )
     return Scatter(noise, repeatability, length_m)
+
+
+def _left_by_fit(variance: Real, x: Complex | Real) -> Real:
+    """(F,), the mean of the lines' `variance` (N, F) that a straight line against `x` leaves."""
+    lever = np.abs(x - x.mean(axis=0)) ** 2
+    left = 1 - 1 / len(x) - lever / lever.sum(axis=0)  # one less each line's leverage
+    return np.asarray((left * variance).sum(axis=0) / (len(x) - 2))
 
 
 def _size(stated: float | None, squares: Real, freedom: int, explained: Real | float) -> Real:

@@ -15,7 +15,7 @@ from sixport.network.trl.reflects import reflect_sign, solve_tracking, with_trac
 from sixport.network.trl.verdict import check_order, disagreement, wrong_switch
 
 WEAK_MERIT = 1 / 3  # one line within 19.5° of a whole number of half waves
-_WEAK_REFLECTION = 0.2
+_WEAK_REFLECTION = 0.2  # |Γ|: errors in the tracking are then five times those with a short
 _PLAINLY_PASSIVE = 0.4  # |e11·e22|: two ports of 4 dB return loss
 
 

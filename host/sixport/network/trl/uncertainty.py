@@ -58,7 +58,7 @@ class TrlExperiment(Experiment):
     def assumed(self) -> tuple[str, ...]:
         if self.kit.tolerances.noise is not None or not np.any(self.scatter.noise > 0):
             return ()
-        bare = ~self._variance.any(axis=(1, 2, 3))
+        bare = ~np.asarray(self._variance.any(axis=(1, 2, 3)))
         some = "the standards" if bare[:-1].all() else "some standards"
         names = [some] * int(bare[:-1].any()) + ["the device"] * int(bare[-1])
         sentence = (
