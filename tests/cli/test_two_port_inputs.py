@@ -38,7 +38,7 @@ def write(given):
 )
 def test_a_file_s_flags_and_errors_reach_the_result_of_a_saved_calibration(cli, method, name):
     given = inputs()
-    given[name] = uncertain(given[name], 0.01, flags=MARK)
+    given[name] = uncertain(given[name], 0.02, flags=MARK)
     write(given)
     cli(*{"trl": TRL, "tom": TOM}[method].split(), "--noise", "0", "--save", "c.json").succeeded()
     done = cli(
