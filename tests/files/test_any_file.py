@@ -20,7 +20,6 @@ KINDS = {
     "line": "dict",
 }
 WRITERS = [name for name in sixport.__all__ if name.startswith(("save", "write"))]
-WRITERS = sorted(set(WRITERS) - {"save_dual_calibration", "save_propagation"})
 
 
 @pytest.mark.parametrize("sample", SAMPLES, ids=lambda path: path.stem)

@@ -157,6 +157,8 @@ def test_two_sweeps_in_one_table_share_no_errors(tmp_path):
         (2, lambda rows: [rows[0] | {"s21_re": 0.9}, *rows[1:]], "1 of 7 rows"),
         (2, lambda rows: [rows[0] | {"error_record": rows[0]["error_record"][:-20]}], "1 of 1"),
         (1, without("shared2_re", "shared2_im"), "shared columns are gone"),
+        (1, without("z0_ohm"), "no longer agrees"),
+        (1, lambda rows: [rows[0] | {"gamma_re": 0.9}, *rows[1:]], "line 2.* no longer agrees"),
         (1, without("cov_re_im"), "all three|no covariance"),
     ],
 )
@@ -194,7 +196,9 @@ def test_rounding_by_another_program_loses_nothing(tmp_path):
     assert back.flag_words == result().flag_words
 
 
-@pytest.mark.parametrize("change", [lambda n: n.flipped(), lambda n: n.delayed(3, "deg", port=1)])
+@pytest.mark.parametrize(
+    "change", [lambda n: n.flipped(), lambda n: n * np.tile([[1, 1], [1, 1.05]], (7, 1, 1))]
+)
 def test_other_values_do_not_inherit_the_errors(tmp_path, change):
     with pytest.warns(SixportWarning, match="7 of 7 points no longer fit"):
         assert rewritten(tmp_path, change).covariance is None

@@ -104,7 +104,7 @@ def save(path: PathLike, thing: object) -> None:
             return
     match thing:
         case {"format": str(name), "version": int(version), **body}:
-            save_document(path, name, version, body)
+            save_document(path, name, version, {str(key): body[key] for key in body})
         case {"frequency_hz": _} if isinstance(thing, Mapping):
             write_csv(path, thing)
         case (np.ndarray(ndim=1) as power_w, np.ndarray(ndim=2) as volts):

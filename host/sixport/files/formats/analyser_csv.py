@@ -176,7 +176,7 @@ def _valued_rows(table: Table, words: Sequence[str], columns: list[int]) -> Inte
     if not any(words):
         return np.arange(len(table.rows))
     valued = np.isfinite([table.numbers(column, gaps=True) for column in columns]).all(axis=0)
-    kept = np.flatnonzero(valued | [not text for text in words])
+    kept = np.flatnonzero(valued | np.array([not text for text in words]))
     if not kept.size:
         raise table.fault(None, "no point has a value")
     return kept

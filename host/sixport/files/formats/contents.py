@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -114,9 +114,11 @@ class NetworkData:
 
     def at(self, points: Integer) -> NetworkData:
         """A copy of these points, by index."""
-        parts = {k: part[points] for k, part in vars(self).items() if isinstance(part, np.ndarray)}
+        parts: dict[str, Any] = {
+            k: v[points] for k, v in vars(self).items() if isinstance(v, np.ndarray)
+        }
         words = self.words and tuple(self.words[i] for i in points)
-        return NetworkData(**vars(self) | parts | {"words": words})
+        return replace(self, **parts, words=words)
 
     def renormalised(self, z0: float) -> NetworkData:
         """The same network and its errors, referred to `z0` at every port."""

@@ -15,6 +15,7 @@ from sixport.files.text.columns import Table
 from sixport.files.text.decoding import warn_of
 
 _SAME_SIZE = 0.06  # relative: an uncertainty that is rounded to two figures moves by up to 5%
+_SAME_GAMMA = 0.01  # more than a spreadsheet's rounding does, and less than a useful edit
 _LARGEST = 1e150  # an uncertainty whose square is still a number
 
 
@@ -47,6 +48,7 @@ def with_errors(table: Table, data: NetworkData, names: Sequence[str]) -> Networ
     column, covariance = table.find(["errorrecord"]), _stated_covariance(table, data.s)
     if covariance is not None:
         shared = _stated_shared(table)
+        _check_unedited(table, data)
     elif column is None and np.isnan(sizes).all():
         return data
     else:
@@ -90,6 +92,17 @@ def _stated_covariance(table: Table, s: Complex) -> Real | None:
     if (negative := (entries[:, ::3] < 0).any(axis=1)).any():
         raise table.fault(int(negative.argmax()), "a variance is negative")
     return entries.reshape(-1, 2, 2)
+
+
+def _check_unedited(table: Table, data: NetworkData) -> None:
+    """Warn if a measurement's Γ or z0 has changed, which its impedance columns show."""
+    z0 = data.z0[:, 0]
+    with np.errstate(all="ignore"):
+        ohms = optional(table, "r") + 1j * optional(table, "x")
+        edited = np.abs((ohms - z0) / (ohms + z0) - data.s[:, 0, 0]) > _SAME_GAMMA
+    if edited.any():
+        problem = "Γ no longer agrees with r_ohm, x_ohm and z0_ohm, so its errors may not fit it"
+        warn_of(table.path, f"on line {table.lines[int(edited.argmax())]}, {problem}")
 
 
 def _stated_shared(table: Table) -> Complex | None:

@@ -69,7 +69,7 @@ def decode(records: Sequence[str], data: NetworkData) -> tuple[Real, Complex | N
         if not tag.startswith(_VERSION) or width < fixed or (width - fixed) % size:
             continue
         rows = np.flatnonzero([other == kind for other in kinds])
-        numbers = _numbers([records[row][len(tag) :] for row in rows], width)
+        numbers = _numbers([records[row][len(tag) :] for row in rows.tolist()], width)
         whole = np.isfinite(numbers[:, 2 * size :]).all(axis=1)
         whole &= np.isclose(numbers[:, 2 * size], ohms[rows], rtol=_ROUNDING)
         kept = whole & _belongs(numbers[:, :size], numbers[:, size : 2 * size], s[rows])
