@@ -123,3 +123,15 @@ def test_a_typed_definition_at_1_gigahertz(text, gamma):
 def test_a_mistyped_definition_is_refused(text):
     with pytest.raises(InputError):
         parse_definition(text)
+
+
+def test_version_2_keeps_a_tables_covariance_and_flags(tmp_path):
+    sample = Path(__file__).parents[1] / "samples/sixport-kit-v2.toml"
+    save_kit(tmp_path / "again.json", load_kit(sample))
+    table = load_kit(tmp_path / "again.json").standards[0].model.sparameters(50)
+    assert table.covariance[0].tolist() == [[4e-6, 1e-6], [1e-6, 9e-6]]
+    assert table.flag_words == ["", "weak kit"]
+    for good, bad in [("4e-6, ", ""), ("4e-6", "-4e-6"), ('"", ', ""), ("data =", "file =")]:
+        (tmp_path / "bad.toml").write_text(sample.read_text().replace(good, bad))
+        with pytest.raises(FileError, match="data"):
+            load_kit(tmp_path / "bad.toml")

@@ -31,7 +31,7 @@ _CAUSE_TRIALS = 64  # enough to rank the causes, which is all that they are for
 
 
 @dataclass(frozen=True)
-class Cause:
+class YieldCause:
     """One cause acting alone: its share of the harm, and the worst figures that it brought."""
 
     name: str
@@ -56,7 +56,7 @@ class Yield:
     worst_db: Mapping[str, Real]
     nominal_db: Mapping[str, Real]
     envelope_db: Mapping[str, Real]
-    causes: tuple[Cause, ...]
+    causes: tuple[YieldCause, ...]
 
     @property
     def passes(self) -> dict[str, Boolean]:
@@ -148,7 +148,7 @@ def _curves(divider: Divider, builds: Builds, frequency_hz: Real) -> Iterator[di
 
 def _rank_causes(
     divider: Divider, tolerances: BuildTolerances, limits_db: Decibels, seed: int
-) -> tuple[Cause, ...]:
+) -> tuple[YieldCause, ...]:
     """A cause's harm is the mean square by which it alone raises the strain on the limits."""
     frequency = np.linspace(*divider.band_hz, POINTS)[::3]
     nominal = figure_curves_db(divider.s(frequency))
@@ -164,4 +164,4 @@ def _rank_causes(
         extremes[cause] = {name: float(worst_of(name, c.ravel())) for name, c in curves.items()}
     total = sum(harms.values()) or 1.0
     ranked = sorted(harms, key=lambda cause: -harms[cause])
-    return tuple(Cause(cause, harms[cause] / total, extremes[cause]) for cause in ranked)
+    return tuple(YieldCause(cause, harms[cause] / total, extremes[cause]) for cause in ranked)

@@ -2,12 +2,14 @@
 
 import difflib
 from collections.abc import Collection
+from contextlib import suppress
 from pathlib import Path, PureWindowsPath
 from typing import Any
 
 import numpy as np
 
-from sixport.core.arrays import SPEED_OF_LIGHT
+from sixport.core.arrays import SPEED_OF_LIGHT, Integer, Real
+from sixport.core.flags import NetworkFlag
 from sixport.core.units import DB_PER_NEPER, format_quantity, parse_quantity
 from sixport.errors import FileError, InputError
 from sixport.files.atomic import PathLike, check_kind
@@ -18,13 +20,22 @@ from sixport.files.text.table import printable
 from sixport.standards.kit import Circuit, Definition, Kit, Offset, Tabulated, Thru
 from sixport.standards.presets import PRESETS
 
-FORMAT, VERSION = "sixport-kit", 1
+FORMAT, VERSION = "sixport-kit", 2  # version 1 lacks only a table's covariance and flags
 MAX_STANDARDS = 64
 
 _OFFSET_KEYS = ("delay", "length", "velocity_factor", "loss", "offset_z0", "cutoff", "pad")
 _CIRCUIT_KEYS = ("type", "gamma", "capacitance", "inductance", "resistance", *_OFFSET_KEYS)
 _TABLE_KEYS = ("file", "data")
-_STANDARD_KEYS = ("name", "note", "uncertainty", "known", *_TABLE_KEYS, *_CIRCUIT_KEYS)
+_BESIDE_DATA = ("covariance", "flags")
+_STANDARD_KEYS = (
+    "name",
+    "note",
+    "uncertainty",
+    "known",
+    *_TABLE_KEYS,
+    *_BESIDE_DATA,
+    *_CIRCUIT_KEYS,
+)
 # A bare number is SI, so `delay = 30` is half a minute. Past these limits a unit was forgotten.
 _LIMITS = {"s": 1e-5, "m": 1e3, "F": 1e-8, "H": 1e-5, "dB": 200, "ohm": 1e9, "ohm/s": 1e13}
 _LIMITS |= {"Hz": 1e13, "": 1}
@@ -151,6 +162,8 @@ def _offset(entry: _Entry, z0: float) -> Offset:
 
 
 def _table(entry: _Entry, ports: int, folder: Path, z0: float) -> Tabulated | None:
+    if "data" not in entry and entry.keys() & _BESIDE_DATA:
+        raise InputError("covariance and flags go with data; otherwise give an uncertainty")
     given = [key for key in (*_TABLE_KEYS, *_CIRCUIT_KEYS) if key in entry]
     if not given or given[0] not in _TABLE_KEYS:
         return None
@@ -170,7 +183,27 @@ def _table(entry: _Entry, ports: int, folder: Path, z0: float) -> Tabulated | No
     ):
         raise InputError(f"data needs rows of {width} numbers, by rising frequency in hertz")
     values = rows[:, 1::2] + 1j * rows[:, 2::2]
-    return Tabulated(rows[:, 0], values[:, 0] if ports == 1 else values.reshape(-1, 2, 2))
+    values = values[:, 0] if ports == 1 else values.reshape(-1, 2, 2)
+    return Tabulated(
+        rows[:, 0], values, _covariance(entry, len(rows), width - 1), _flags(entry, len(rows))
+    )
+
+
+def _covariance(entry: _Entry, count: int, size: int) -> Real | None:
+    if "covariance" not in entry:
+        return None
+    with suppress(ValueError, TypeError, OverflowError):
+        matrices = np.array(entry["covariance"], dtype=float).reshape(count, size, size)
+        if np.isfinite(matrices).all() and np.diagonal(matrices, 0, 1, 2).min() >= 0:
+            return matrices
+    raise InputError(f"covariance needs a {size}×{size} covariance matrix for each row of data")
+
+
+def _flags(entry: _Entry, count: int) -> Integer:
+    words = entry.get("flags", [""] * count)
+    if not isinstance(words, list) or [type(one) for one in words] != [str] * count:
+        raise InputError('flags needs words, or "", for each row of data')
+    return np.array([NetworkFlag.from_words(one) for one in words], dtype=np.int64)
 
 
 def _circuit(entry: _Entry, z0: float) -> Circuit:
@@ -216,7 +249,7 @@ def _standard(entry: _Entry, folder: Path, z0: float) -> Definition:
 
 
 def _thru(written: object, folder: Path, z0: float) -> Thru:
-    entry = _checked(written, ("uncertainty", *_TABLE_KEYS, *_OFFSET_KEYS))
+    entry = _checked(written, ("uncertainty", *_TABLE_KEYS, *_BESIDE_DATA, *_OFFSET_KEYS))
     return Thru(
         _table(entry, 2, folder, z0) or _offset(entry, z0), _value(entry, "uncertainty", ""), z0
     )
@@ -250,7 +283,13 @@ def _model_entry(model: Circuit | Offset | Tabulated | None) -> _Entry:
         return {}
     if isinstance(model, Tabulated):
         pairs = np.array(model.values, dtype=complex, order="C").reshape(len(model.values), -1)
-        return {"data": np.column_stack([model.frequency_hz, pairs.view(float)])}
+        table: _Entry = {"data": np.column_stack([model.frequency_hz, pairs.view(float)])}
+        if model.covariance is not None:  # as `Standard` reads one that is unknown or endless
+            finite = np.nan_to_num(model.covariance, posinf=1.0, neginf=0.0)
+            table["covariance"] = finite.reshape(len(pairs), -1)
+        if np.any(model.flags):
+            table["flags"] = NetworkFlag.words(np.broadcast_to(model.flags, len(pairs)))
+        return table
     if isinstance(model, Offset):
         quantities = {
             "delay": (model.delay_s, "s"),
