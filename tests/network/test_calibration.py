@@ -93,6 +93,13 @@ def test_a_flagged_standard_stays_with_a_pair_s_calibration(meters, tmp_path, mo
     assert [i for i, words in enumerate(result.flag_words) if "saturation" in words] == [3]
 
 
+def test_phase_states_that_fit_badly_widen_a_pair_s_error_bars(meters, pair):
+    steady, other = meters.read(transistor), meters.read(lambda hz: 0.97 * transistor(hz))
+    moved = DualReadings([*steady.port1[:3], other.port1[3]], [*steady.port2[:3], other.port2[3]])
+    before, after = (pair.budget(one).uncertainties["the six-ports"] for one in (steady, moved))
+    assert np.median(after / before) > 2
+
+
 def test_a_pair_s_monte_carlo_agrees_and_its_kit_s_errors_are_shared(meters, pair):
     device = meters.read(transistor)
     budget = pair.budget(device)

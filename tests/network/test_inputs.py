@@ -196,6 +196,22 @@ def test_noise_that_the_inputs_state_is_not_counted_again(method):
     assert "unexplained scatter" not in budget.covariances
 
 
+def test_a_line_that_states_nothing_is_given_its_full_noise():
+    given = inputs(np.linspace(1.5e9, 5e9, 600), noise=1e-3)
+    given["thru"] = uncertain(given["thru"], 1e-3)
+    noise = calibrate("trl", given, Tolerances()).scatter.noise
+    assert np.median(noise) == pytest.approx(1e-3, rel=0.12)
+
+
+def test_a_device_s_own_connection_counts_beside_the_standards():
+    """A match is corrected by the match standard alone, so two connections are all its error."""
+    ideal = {"short": -1, "open": 1, "match": 0}
+    connections = [Connection(sweep([[gamma]]), name) for name, gamma in ideal.items()]
+    stated = Tolerances(repeatability=1e-3)
+    result = calibrate_classic("one-port", connections, tolerances=stated).apply(sweep([[0]]))
+    assert result.uncertainty == pytest.approx(np.sqrt(2) * 1e-3, rel=1e-3)
+
+
 def test_one_noisy_line_that_says_so_is_not_laid_to_the_kit():
     hz = np.linspace(1.5e9, 5e9, 400)
     analyser = Analyser(2, frequency_hz=hz)

@@ -44,10 +44,8 @@ def estimate_scatter(kit: TrlStandards, solution: TrlSolution) -> Scatter:
         imbalance -= (imbalance / exposure).sum(axis=0) / (1 / exposure).sum(axis=0)
         noise = _size(stated.noise, np.abs(imbalance) ** 2 / exposure, spare + 1, 0.0)
         own = kit.inputs.variance("lines", kit.lines)
-        if stated.noise is None:  # what a noisier line states of itself is not the others' noise
-            each = (own[..., 0, 1] + own[..., 1, 0]) / 2
-            excess = np.maximum(noise**2 - each.mean(axis=0), 0)
-            noise = np.minimum(noise, np.sqrt(excess + each.min(axis=0)))
+        if stated.noise is None:
+            noise = _noise_floor(noise, (own[..., 0, 1] + own[..., 1, 0]) / 2)
         variance = own + kit.added_noise(noise, own) ** 2
 
         # A line reflects its near connection's error, and its far one's through e^(−2γl).
@@ -68,6 +66,17 @@ def estimate_scatter(kit: TrlStandards, solution: TrlSolution) -> Scatter:
             stated.line_length_m, np.abs(stray) ** 2 / per_metre, spare, explained / per_metre
         )
     return Scatter(noise, repeatability, length_m)
+
+
+def _noise_floor(seen: Real, own: Real) -> Real:
+    """(F,), the noise to which the lines' `own` variances (N, F) are raised to give what is `seen`.
+
+    What a noisier line states of itself is not the others' noise.
+    """
+    noisiest = np.sort(own, axis=0)[::-1]
+    above = np.cumsum(noisiest, axis=0) - noisiest  # if so many lines are above the floor
+    floors = (len(own) * seen**2 - above) / np.arange(len(own), 0, -1)[:, None]
+    return np.sqrt(np.maximum(floors.min(axis=0), np.minimum(seen**2, noisiest[-1])))
 
 
 def _left_by_fit(variance: Real, x: Complex | Real) -> Real:
