@@ -68,6 +68,15 @@ def test_a_part_corrects_as_the_whole_does_and_is_kept_so(both, tmp_path):
         calibration.at([])
 
 
+def test_a_budget_is_cut_and_tabulated_too(both):
+    budget = both[0].budget(both[1])
+    row = budget.at("2GHz").to_dataframe().iloc[0]
+    shares = [row[f"u_s21_{cause.replace(' ', '_')}"] for cause in budget.covariances]
+    assert (
+        row["u_s21"] == budget.result.uncertainty[5, 1, 0] == pytest.approx(np.linalg.norm(shares))
+    )
+
+
 def saturated(readings):
     first = readings.port2[1]
     marked = replace(first, flags=Flag.SATURATION.where(first.frequency_hz == HZ[3]))

@@ -101,13 +101,6 @@ def sweep_of(network: Sweep, name: str, ports: int | None = None) -> tuple[Real,
     return result.frequency_hz, result.s.copy()
 
 
-def on_sweep(network: Sweep, frequency_hz: Real, name: str, ports: int | None = None) -> Complex:
-    """S (F, n, n) at `frequency_hz`, interpolated only where that is safe."""
-    return moved_to(
-        as_sparameters(network, name, ports=ports, raw=True), frequency_hz, name
-    ).s.copy()
-
-
 def _plain(given: Sweep) -> SParameters:
     if type(given) is SParameters:
         return given

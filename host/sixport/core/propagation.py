@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from sixport.core.arrays import Complex, Real
+from sixport.core.arrays import Complex
 from sixport.errors import InputError
 
 # Takes B draws of K independent errors, (B, K), to results, (B, F, M).
@@ -58,34 +58,9 @@ def simulate(
     return _in_batches(of_all, np.hstack(draws), points)
 
 
-def by_cause(
-    response: Callable[[Draws], Complex], causes: Mapping[str, Errors], points: int
-) -> dict[str, Real]:
-    """Each cause's covariance, (F, 2M, 2M), by linear propagation."""
-
-    def alone(cause: str) -> Response:
-        return lambda z: response({cause: z})
-
-    return {cause: propagate(alone(cause), errors, points) for cause, errors in causes.items()}
-
-
 def slopes_of(response: Response, count: int, points: int) -> Complex:
     """(K, F, ...), the change in the results for one standard deviation of each of K errors."""
     steps = (_STEP * np.eye(count + 1, count, k=-1)).astype(complex)  # first, none
     results = _in_batches(response, steps, points)
     with np.errstate(all="ignore"):
         return np.asarray((results[1:] - results[0]) / _STEP)
-
-
-def propagate(response: Response, errors: Errors, points: int) -> Real:
-    """(F, 2M, 2M), the covariance J·Jᵀ of the results' real and imaginary parts, interleaved.
-
-    The response to a complex error must be analytic, so that one step gives both its slopes.
-    """
-    slopes = slopes_of(response, errors.count, points)
-    with np.errstate(all="ignore"):
-        if not errors.real:
-            slopes = np.concatenate([slopes, 1j * slopes]) / np.sqrt(2)
-        jacobian = np.ascontiguousarray(slopes.view(float).transpose(1, 2, 0))  # (F, 2M, K)
-        covariance: Real = jacobian @ jacobian.mT
-    return covariance

@@ -6,7 +6,6 @@ from typing import TYPE_CHECKING
 
 from sixport.core.intake import Sweep
 from sixport.core.sparameters import SParameters
-from sixport.core.swept import Columns
 from sixport.files.atomic import PathLike, check_kind
 from sixport.files.formats.analyser_csv import save_analyser_csv
 from sixport.files.formats.contents import NetworkData
@@ -90,10 +89,4 @@ def save_budget(path: PathLike, budget: "Budget") -> None:
     from sixport.network.budget import Budget
 
     check_kind(path, budget, Budget, "a Budget")
-    result, by_cause = budget.result, budget.uncertainties
-    columns: Columns = {"frequency_hz": result.frequency_hz}
-    for name, (i, j) in result.names.items():
-        columns[f"u_{name.lower()}"] = result.uncertainty[:, i, j]
-        for cause, uncertainty in by_cause.items():
-            columns[f"u_{name.lower()}_{cause.replace(' ', '_')}"] = uncertainty[:, i, j]
-    write_csv(path, columns | {"flags": result.flag_words})
+    write_csv(path, budget._columns())

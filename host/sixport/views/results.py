@@ -8,13 +8,13 @@ from sixport.core.sparameters import SParameters
 from sixport.core.swept import Swept
 from sixport.errors import InputError
 from sixport.materials import Material
-from sixport.network import ClassicCalibration, DualCalibration, TrlCalibration
+from sixport.network import Budget, ClassicCalibration, DualCalibration, TrlCalibration
 from sixport.reflectometer import Calibration, Measurement
 from sixport.views.calibration import calibration_figure
 from sixport.views.classic import plot_classic
 from sixport.views.material import material_figure
 from sixport.views.one_port import measurement_figure
-from sixport.views.sparameters import plot_sparameters
+from sixport.views.sparameters import plot_budget, plot_sparameters
 from sixport.views.trl import plot_trl
 
 
@@ -26,6 +26,8 @@ def figure_of(result: Swept, **options: Any) -> Figure:
         return plot_sparameters(result, **options)
     if isinstance(result, Calibration):
         return calibration_figure(result, **options)
+    if isinstance(result, Budget):
+        return plot_budget(result, **options)
     if isinstance(result, TrlCalibration):
         return plot_trl(result, **options)
     if isinstance(result, DualCalibration):
