@@ -6,6 +6,8 @@ import numpy as np
 import pytest
 
 from sixport import Detector, DiodeLaw, Flag, Readings, Standard, calibrate, measure
+from sixport.reflectometer.calibration.evidence import Fit
+from sixport.reflectometer.calibration.refine import keep_best
 from sixport.reflectometer.detector.law import raised
 from tests.reflectometer import synthetic as syn
 
@@ -59,6 +61,17 @@ def test_a_second_root_too_near_to_flag_is_inside_the_bar():
     assert np.all(
         np.abs(result.gamma - gamma)[took_the_mirror] < 3 * result.uncertainty[took_the_mirror]
     )
+
+
+@pytest.mark.parametrize(("gap", "ambiguous"), [(0.003, False), (0.3, True)])
+def test_a_rival_calibration_that_fits_as_well_is_inside_the_bar_or_flagged(gap, ambiguous):
+    vectors = calibrated(syn.hybrid(F[:1]))._junction.vectors.repeat(2, axis=0)
+    vectors[1, 2] *= 1 + gap
+    fits = Fit(vectors, np.zeros((2, 12, 12)), *np.zeros((5, 2)), np.zeros(2, dtype=bool))
+    best = keep_best(fits, np.array([0, 0]), np.array([10.0, 12.0]))
+    assert best.ambiguous.tolist() == [ambiguous]
+    apart = np.abs(vectors[1] - vectors[0]).ravel()
+    assert np.all(apart <= 3.01 * np.sqrt(best.covariance[0].diagonal()))
 
 
 def test_the_boards_flags_survive_the_diode_law():

@@ -8,8 +8,8 @@ ADVICE = {
     "or use another frequency",
     Flag.SATURATION: "a detector is beyond the converter's range; lower the source level",
     Flag.NO_SIGNAL: "check the source and its cable",
-    Flag.OUTSIDE_DIODE_TABLE: "the diode law is extrapolated; change the source level, "
-    "or measure a wider table",
+    Flag.OUTSIDE_DIODE_TABLE: "a detector's law is extrapolated, or too uncertain; change the "
+    "source level, or measure a wider and closer table",
     Flag.UNSTEADY: "the samples scatter more than noise explains; tighten the connectors, "
     "and let the source warm up",
     Flag.DOES_NOT_FIT_CALIBRATION: "suspect drift, source harmonics or a loose connector; "
@@ -20,5 +20,7 @@ ADVICE = {
     Flag.SPARSE_CALIBRATION: "the calibrated frequencies are too far apart to interpolate; "
     "calibrate with more points",
     Flag.SOURCE_UNLOCKED: "the synthesiser did not lock; check its reference and supply",
+    Flag.NEEDS_FIVE_STANDARDS: "this junction learns almost nothing from unknown loads; use five "
+    "known standards, or a sliding short",
     Flag.DOUBTFUL_INPUT: "the calibration or the file that this came from flagged the point",
 }
