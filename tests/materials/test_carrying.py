@@ -190,3 +190,11 @@ def test_another_table_is_refused(tmp_path):
     (path := tmp_path / "m.csv").write_text("frequency_hz,eps_re,mu_re\n1e9,2,1\n")
     with pytest.raises(FileError, match="no column eps_im"):
         load_material(path)
+
+
+def test_a_value_that_was_erased_is_flagged(tmp_path):
+    saved(path := tmp_path / "m.csv", *CASES[1])
+    rows = [line.split(",") for line in path.read_text(encoding="utf-8").splitlines()]
+    rows[1][1] = ""
+    path.write_text("\n".join(map(",".join, rows)), encoding="utf-8")
+    assert load_material(path).flag_words[:2] == ["no solution", ""]

@@ -70,7 +70,7 @@ def load_material(path: PathLike) -> Material:
     holder is just the sample, in the guide that its impedance implies.
     """
     table = find_table(path, read_text(path), _is_header, "frequency_hz, eps_re and mu_re")
-    places = {heading.text.strip().lower(): i for i, heading in enumerate(table.headings)}
+    places = {_key(heading): i for i, heading in enumerate(table.headings)}
 
     def numbers(name: str, otherwise: float | None = None) -> Real:
         if name in places:
@@ -90,6 +90,7 @@ def load_material(path: PathLike) -> Material:
         covariance[:, i, j] = covariance[:, j, i] = numbers(name, 0.0)
     s = np.stack([pair(name, np.nan) for name in _FACES], axis=1).reshape(-1, 2, 2)
     flags = np.array([MaterialFlag.from_words(text) for text in table.texts(table.column("flags"))])
+    flags |= MaterialFlag.NO_SOLUTION.where(~np.isfinite(eps + mu))
     notes = table.texts(places[_WARNINGS]) if _WARNINGS in places else []
     doubts = tuple(part for text in dict.fromkeys(notes) if text for part in text.split(" | "))
     settings = {name: float(numbers(name)[0]) for name in _SETTINGS if name in places}
@@ -107,6 +108,11 @@ def load_material(path: PathLike) -> Material:
         on_metal = not np.any(numbers("transmittance", 0.0) > 0)
         method = "nrw" if np.any(mu != 1) else "reflection" if on_metal else "nonmagnetic"
     return Material(frequency_hz, eps, mu, covariance, flags, s, holder, method, doubts, assumed)
+
+
+def _key(heading: Heading) -> str:
+    """The heading as it was written, if a spreadsheet's user has spaced it or added a unit."""
+    return "_".join(heading.text.partition("[")[0].lower().split())
 
 
 def _is_header(headings: Sequence[Heading]) -> bool:
