@@ -137,3 +137,9 @@ def test_no_tolerance_at_all_gives_no_uncertainty():
     device = analyser.read(analyser.amplifier())
     assert not calibration.apply(device).uncertainty.any()
     assert calibration.monte_carlo(device, runs=2)[1] == pytest.approx(calibration.apply(device).s)
+
+
+def test_connections_are_not_taken_for_wrong_lengths_too():
+    _, calibration, _ = imperfect(FOUR, Tolerances(**NONE | {"repeatability": 2e-3}), Tolerances())
+    in_radians = calibration.scatter.line_length_m * np.abs(calibration.gamma)
+    assert np.sqrt(np.mean(in_radians**2)) < 1e-3  # the connections alone turn a line by 2.8e-3

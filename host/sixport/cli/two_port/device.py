@@ -14,6 +14,7 @@ from sixport.files.stored.correction import Correction, save_correction
 from sixport.network import (
     Budget,
     ClassicCalibration,
+    SParameters,
     Tolerances,
     TrlCalibration,
     with_repeats,
@@ -29,11 +30,11 @@ def calibrated(
 ) -> AnyCorrection:
     """A calibration with the stated tolerances, and the repeatability that `--repeat` shows."""
     tolerances = tolerances_in(options)
-    repeats = options.get("repeats", ())
+    repeats: list[SParameters] = [reader.network(path) for path in options.get("repeats", ())]
     if repeats and tolerances.repeatability is not None:
         raise InputError("give --repeatability or --repeat, not both")
     calibration = calibrate(tolerances)
-    return with_repeats(calibration, [*map(reader.network, repeats)]) if repeats else calibration
+    return with_repeats(calibration, repeats) if repeats else calibration
 
 
 @dataclass(frozen=True)

@@ -76,7 +76,8 @@ def _noise_floor(seen: Real, own: Real) -> Real:
     noisiest = np.sort(own, axis=0)[::-1]
     above = np.cumsum(noisiest, axis=0) - noisiest  # if so many lines are above the floor
     floors = (len(own) * seen**2 - above) / np.arange(len(own), 0, -1)[:, None]
-    return np.sqrt(np.maximum(floors.min(axis=0), np.minimum(seen**2, noisiest[-1])))
+    floor: Real = np.sqrt(np.maximum(floors.min(axis=0), np.minimum(seen**2, noisiest[-1])))
+    return floor
 
 
 def _left_by_fit(variance: Real, x: Complex | Real) -> Real:
