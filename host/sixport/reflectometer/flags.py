@@ -20,6 +20,10 @@ ADVICE = {
     Flag.SPARSE_CALIBRATION: "the calibrated frequencies are too far apart to interpolate; "
     "calibrate with more points",
     Flag.SOURCE_UNLOCKED: "the synthesiser did not lock; check its reference and supply",
+    Flag.PICK_UP: "the detectors see a transmitter; measure with --chop. If it is flagged even "
+    "then, it is too strong or comes in bursts: move the antenna, or wait",
+    Flag.UNFILTERED: "no filter serves this frequency, so the source's harmonics pass; fit one, "
+    "and name it in the board's setting bands_hz or filters",
     Flag.NEEDS_FIVE_STANDARDS: "this junction learns almost nothing from unknown loads; use five "
     "known standards, or a sliding short",
     Flag.DOUBTFUL_INPUT: "the calibration or the file that this came from flagged the point",
