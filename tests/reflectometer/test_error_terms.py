@@ -9,6 +9,8 @@ from sixport import Detector, DiodeLaw, Flag, Readings, Standard, calibrate, mea
 from sixport.reflectometer.calibration.evidence import Fit
 from sixport.reflectometer.calibration.refine import keep_best
 from sixport.reflectometer.detector.law import raised
+from sixport.reflectometer.noise import Noise, weigh
+from sixport.reflectometer.samples import gather
 from tests.reflectometer import synthetic as syn
 
 F = syn.sweep(60)
@@ -111,6 +113,10 @@ def test_a_coarse_quiet_converter_leaves_its_rounding_in_the_bar():
     gamma = syn.random_loads(np.random.default_rng(0), F.size)
     result = measure(calibration, in_volts(board.read(gamma), step_v))
     assert share_within_2u(result, gamma) > 0.9
+    exact = board.read(gamma)
+    rounded = gather(in_volts(exact, step_v), SQUARE_LAW)
+    variance = weigh(rounded, Noise(step=step_v))[0]  # with no misfit to make up for it
+    assert np.mean((rounded.power - exact.values[::16]) ** 2 / variance) == pytest.approx(1, 0.2)
 
 
 def test_an_answer_too_vague_to_use_is_flagged():
