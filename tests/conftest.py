@@ -1,6 +1,7 @@
 """Fixtures that every area's tests share."""
 
 import os
+import uuid
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -15,6 +16,20 @@ from sixport.cli.main import main
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=50)
 settings.load_profile("seeded")
+
+
+@pytest.fixture(scope="session", autouse=True)
+def _no_real_data_folder(tmp_path_factory):
+    """Nothing that a test or a wider fixture does reaches the user's own calibrations."""
+    os.environ["SIXPORT_DATA"] = str(tmp_path_factory.mktemp("data"))
+
+
+@pytest.fixture(autouse=True)
+def data_folder(tmp_path_factory, monkeypatch):
+    """Each test's own data folder, which is made only if something is remembered."""
+    folder = tmp_path_factory.getbasetemp() / "data" / uuid.uuid4().hex
+    monkeypatch.setenv("SIXPORT_DATA", str(folder))
+    return folder
 
 
 @pytest.fixture(scope="session")

@@ -27,7 +27,8 @@ import numpy as np
 import pytest
 
 import sixport
-from sixport import Flag, Measurement, Readings, SParameters, Standard, materials, network
+from sixport import Flag, Measurement, Readings, SParameters, Standard, analysis, materials, network
+from sixport.analysis.answers import Answer
 from sixport.core.swept import Swept
 from sixport.materials import Coax, Holder, Material
 from sixport.network import Connection, DualReadings, Line, Reflect, Tolerances
@@ -51,6 +52,10 @@ EXEMPT = {
     "give a diode law, a name or bare numbers, which have no place for a flag": """
         find_detector find_doubled *.draws *.monte_carlo Material.reflectivity_db *.plot
         Definition.reflection Connection.*""",
+    "keep or find a calibration's file, as save_calibration and load_calibration do": """
+        remember recall remembered forget Remembered.*""",
+    "an answer as text, and lines that are given as plain numbers": """
+        Answer.* Report.* Quantity.* TimeDomain.columns Extension.of_* Extension.parse""",
     "flags themselves": "*Flag.*",
 }
 
@@ -109,6 +114,8 @@ def error(result):
     result = getattr(result, "result", result)
     if isinstance(result, Readings):
         return result.values[result.frequency_hz == SWEEP[POINT]].std(axis=0).sum()
+    if isinstance(result, Answer):
+        return sum(u for key, u in result.to_json().items() if key.startswith("u_") and u)
     if isinstance(result, Holder):
         return result.length_uncertainty_m
     if isinstance(result, Swept):
@@ -206,6 +213,39 @@ def _(mark):
 @case("SParameters.renormalised SParameters.to_network SParameters.from_network")
 def _(mark):
     return SParameters.from_network(mark(DEVICE).renormalised(75).to_network())
+
+
+@case("analyse analyze", pooled=True)
+def _(mark):
+    ohms = 40 * (1 + 5j * (SWEEP / 2e9 - 2e9 / SWEEP))
+    return analysis.analyse(mark(one_port((ohms - 50) / (ohms + 50)))).resonances[0]
+
+
+@case("match")
+def _(mark):
+    return analysis.match(mark(GAMMA), SWEEP[POINT])
+
+
+def finer(given):
+    """Each point eight times over, which is enough for the time domain."""
+    frequency_hz = np.linspace(SWEEP[0], SWEEP[-1], 8 * len(SWEEP))
+    return replace(given.at(np.arange(len(SWEEP)).repeat(8)), frequency_hz=frequency_hz)
+
+
+@case("tdr")
+def _(mark):
+    return analysis.tdr(finer(mark(GAMMA))).reflections[0]
+
+
+@case("gate")
+def _(mark):
+    return analysis.gate(finer(mark(GAMMA)), -10e-9, 10e-9).at(np.arange(20, 38, 2))
+
+
+@case("Extension.remove Extension.from_open", pooled=True)
+def _(mark):
+    line = mark(one_port(np.exp(-2j * np.pi * SWEEP * 1e-9)))
+    return analysis.Extension.from_open(line).remove(mark(GAMMA))
 
 
 @case("Swept.at")

@@ -14,14 +14,14 @@ import click
 from sixport.cli.main import sixport
 
 RELEASED = Path(__file__).parent / "samples/interface.txt"
-PARTS = ["reflectometer", "instrument", "network", "materials", "design", "workflows"]
+PARTS = ["reflectometer", "instrument", "network", "analysis", "materials", "design", "workflows"]
 PACKAGES = ["sixport", *(f"sixport.{part}" for part in PARTS)]
 PACKAGES += ["sixport_sim", "sixport_sim.dual", "sixport_sim.board"]
 # Functions return these, so their constructors are not public.
 RESULTS = """
     Budget Calibration ClassicCalibration Definition DetectorDesign Divider DualCalibration Identity
     Instrument Kit LinePrediction Material Microstrip OffsetKit Pair Pause PlanarKit Repeatability
-    BoardMeasurement Capture Unfinished
+    Analysis Extension Matching Remembered TimeDomain BoardMeasurement Capture Unfinished
     Response Sample SampledLineDesign TrlCalibration TrlKit Yield
 """
 

@@ -9,7 +9,15 @@ import pytest
 import sixport
 from sixport.cli.main import COMMANDS
 
-PACKAGES = ["reflectometer", "network", "materials", "design", "instrument", "workflows"]
+PACKAGES = [
+    "reflectometer",
+    "network",
+    "analysis",
+    "materials",
+    "design",
+    "instrument",
+    "workflows",
+]
 
 
 @pytest.mark.parametrize("name", ["sixport", "sixport_sim", *(f"sixport.{p}" for p in PACKAGES)])

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from sixport.core.arrays import Real
-from sixport.design.e24 import nearest_e24
+from sixport.core.e24 import nearest_e24
 from sixport_sim import LowPassBank
 from sixport_sim.arrays import Z0_OHM
 

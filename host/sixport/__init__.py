@@ -127,7 +127,15 @@ _SEARCHED = (
     *(f"files.stored.{name}" for name in ("correction", "dual", "trl")),
     *(f"files.layout.{name}" for name in ("gerber", "svg")),
 )
-_PACKAGES = ("design", "instrument", "materials", "network", "reflectometer", "workflows")
+_PACKAGES = (
+    "analysis",
+    "design",
+    "instrument",
+    "materials",
+    "network",
+    "reflectometer",
+    "workflows",
+)
 
 keep_old_modules()
 

@@ -9,6 +9,7 @@ MOVED = {
     "arrays": "core.arrays",
     "flags": "core.flags",
     "units": "core.units",
+    "design.e24": "core.e24",
     "files.calibration": "files.stored.calibration",
     "files.correction": "files.stored.correction",
     "files.detector": "files.stored.detector",

@@ -13,6 +13,8 @@ from sixport_sim.arrays import Z0_OHM, Complex, Real
 
 Reflection = Callable[[Real], Complex]
 
+_CABLE_M_PER_S = 0.66 * 299_792_458.0
+_CABLE_DB_PER_M = 0.7  # at 1 GHz
 _TOUCHSTONE = re.compile(r"\.(s\d+p|ts)$", re.IGNORECASE)
 
 
@@ -64,6 +66,35 @@ def resonator(resonance_hz: float, *, ohm: float = Z0_OHM, q: float = 10.0) -> R
         A function from frequencies of any shape to Γ in 50 Ω.
     """
     return from_impedance(lambda hz: ohm * (1 + 1j * q * (hz / resonance_hz - resonance_hz / hz)))
+
+
+def antenna(length: float = 1.0) -> Reflection:
+    """An antenna that can be trimmed. At a `length` of 1 it resonates at 2.45 GHz, as 1/length."""
+    if not 0.05 <= length <= 20:
+        raise ValueError(f"an antenna's length is from 0.05 to 20 times its own, not {length:g}")
+    return behind(resonator(2.45e9 / length, ohm=42.0, q=6.0), delay_s=50e-12, cable_db=0.15)
+
+
+def faulty_cable(
+    fault_m: float = 0.7, length_m: float = 1.2, *, fault_f: float = 0.3e-12, end: Load = 1
+) -> Reflection:
+    """A cable like RG58 that is crushed `fault_m` from the port, with `end` at its far end.
+
+    The crush is a capacitance of `fault_f` across the line. The velocity factor is 0.66.
+    """
+    if not 0 <= fault_m <= length_m < math.inf:
+        raise ValueError(f"the fault must lie on the cable, from 0 to {length_m:g} m")
+
+    def cable(load: Load, metres: float) -> Reflection:
+        return behind(load, delay_s=metres / _CABLE_M_PER_S, cable_db=_CABLE_DB_PER_M * metres)
+
+    beyond = cable(end, length_m - fault_m)
+
+    def at_fault(hz: Real) -> Complex:
+        gamma, y = beyond(hz), 2j * np.pi * hz * fault_f * Z0_OHM
+        return np.asarray((2 * gamma - y * (1 + gamma)) / (2 + y * (1 + gamma)))
+
+    return cable(at_fault, fault_m)
 
 
 def as_reflection(load: Load) -> Reflection:
@@ -131,6 +162,8 @@ def _from_text(text: str) -> Reflection:
     name = text.strip().lower().replace("-", "_")
     if name in LOADS:
         return LOADS[name][1]
+    if adjusted := re.fullmatch(r"(antenna|faulty_cable):\s*(\d+\.?\d*|\.\d+)", name):
+        return (antenna if adjusted[1] == "antenna" else faulty_cable)(float(adjusted[2]))
     try:
         if polar := re.fullmatch(r"(.+)@(.+)", text):
             return as_reflection(cmath.rect(float(polar[1]), math.radians(float(polar[2]))))
@@ -149,11 +182,15 @@ LOADS: dict[str, tuple[str, Reflection]] = {
     "open": ("Γ = +1", as_reflection(1)),
     "match": ("Γ = 0", as_reflection(0)),
     "antenna": (
-        "42 Ω at its resonance of 2.45 GHz, Q 6, on a short lossy feed",
-        behind(resonator(2.45e9, ohm=42.0, q=6.0), delay_s=50e-12, cable_db=0.15),
+        "42 Ω at its resonance of 2.45 GHz, Q 6, on a short lossy feed; antenna:0.97 is 3% shorter",
+        antenna(),
     ),
     "cable_open": ("an open cable, 1 ns long", behind(1, delay_s=1e-9, cable_db=0.25)),
     "cable_short": ("a shorted cable, 1 ns long", behind(-1, delay_s=1e-9, cable_db=0.25)),
+    "faulty_cable": (
+        "1.2 m of open cable, crushed at 0.7 m; faulty_cable:0.4 moves the fault",
+        faulty_cable(),
+    ),
     "offset_short": ("a short behind 50 ps of air line", behind(-1, delay_s=50e-12)),
     "offset_open": ("an open behind 50 ps of air line", behind(1, delay_s=50e-12)),
     "padded_short": ("a short behind a 3 dB pad", behind(-1, delay_s=100e-12, pad_db=3.0)),

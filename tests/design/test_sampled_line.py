@@ -7,9 +7,9 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+from sixport.core.e24 import E24, nearest_e24
 from sixport.core.units import parse_quantity
 from sixport.design import Substrate, design_sampled_line, design_uniform_line
-from sixport.design.e24 import E24, nearest_e24
 from sixport.design.microstrip import LineConstants
 from sixport.design.sampled_line import _easier_band
 from sixport.design.sampled_line_model import (

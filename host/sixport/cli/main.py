@@ -27,9 +27,15 @@ COMMANDS = {
         "detector": "Find the diode laws.",
         "kit": "Say where a calibration kit is weak, and what would cure it.",
         "calibrate": "Calibrate from standards, at a board or from files.",
+        "calibrations": "List the calibration that is remembered for each board.",
         "measure": "Measure reflection and impedance, with error bars.",
         "plot": "Draw a measurement.",
         "live": "Show a live Smith chart.",
+    },
+    "Answers": {
+        "analyse": "Find resonances, Q and bands, or what a part or a cable is.",
+        "match": "Design the networks that match a load.",
+        "tdr": "Find the reflections along a cable.",
     },
     "Two ports and materials": {
         "dual": "Measure two-port S-parameters with a pair of boards.",
@@ -42,6 +48,7 @@ COMMANDS = {
         "convert": "Convert S-parameter files.",
     },
 }
+_SPELLINGS = {"analyze": "analyse"}
 
 
 class _LazyGroup(click.Group):
@@ -49,6 +56,7 @@ class _LazyGroup(click.Group):
         return [name for section in COMMANDS.values() for name in section]
 
     def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
+        cmd_name = _SPELLINGS.get(cmd_name, cmd_name)
         if cmd_name not in self.list_commands(ctx):
             return None
         command: click.Command = importlib.import_module(f"sixport.cli.{cmd_name}").command
@@ -57,7 +65,7 @@ class _LazyGroup(click.Group):
     def format_commands(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
         for title, section in COMMANDS.items():
             with formatter.section(title):
-                formatter.write_dl([(name.ljust(9), text) for name, text in section.items()])
+                formatter.write_dl([(name.ljust(12), text) for name, text in section.items()])
 
 
 @click.group(cls=_LazyGroup, context_settings={"help_option_names": ["-h", "--help"]})

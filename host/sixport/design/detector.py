@@ -3,9 +3,9 @@
 import math
 from dataclasses import dataclass
 
+from sixport.core.e24 import VALUES, nearest_e24
 from sixport.core.units import format_quantity
 from sixport.design.checks import HIGHEST_HZ, LOWEST_HZ, check_range
-from sixport.design.e24 import VALUES, nearest_e24
 from sixport.errors import InputError
 
 _SLACK = 1 + 1e-9  # a value that is exactly on a bound meets it

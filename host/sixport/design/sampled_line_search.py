@@ -12,8 +12,8 @@ from typing import Any
 import numpy as np
 
 from sixport.core.arrays import Complex, Real
+from sixport.core.e24 import nearest_e24
 from sixport.design.checks import Band
-from sixport.design.e24 import nearest_e24
 from sixport.design.microstrip import Microstrip
 from sixport.design.sampled_line_model import (
     LineLayout,

@@ -24,9 +24,14 @@ def new_figure(width_in: float, height_in: float, title: str = "") -> Figure:
     return figure
 
 
+def frequency_unit(frequency_hz: Real) -> tuple[float, str]:
+    """The unit of a sweep's axis: its size in hertz, and its name."""
+    return (1e9, "GHz") if np.max(frequency_hz) >= 1e9 else (1e6, "MHz")
+
+
 def frequency_axis(axes: Axes, frequency_hz: Real, ylabel: str) -> Real:
     """Dress `axes` for a sweep, and return the frequencies in the unit that its label names."""
-    scale, unit = (1e9, "GHz") if np.max(frequency_hz) >= 1e9 else (1e6, "MHz")
+    scale, unit = frequency_unit(frequency_hz)
     axes.set(xlabel=f"Frequency ({unit})", ylabel=ylabel)
     axes.set_prop_cycle(color=COLOURS)
     axes.grid(alpha=0.3)

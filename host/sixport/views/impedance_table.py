@@ -23,7 +23,7 @@ def impedance_table(
         rows[np.argmin(np.abs(rows - best))] = best
     impedance, gamma, uncertainty = result.impedance, result.gamma, result.uncertainty
     spread = np.sqrt(np.abs(np.einsum("fii->fi", result.impedance_covariance)))
-    vswr, words = result.vswr, result.flag_words
+    vswr, words = result.passive_vswr, result.flag_words
     last = (
         f"{'|Γ|':>17} {'angle':>7} {'VSWR':>7}"
         if truth_ohm is None
@@ -37,7 +37,7 @@ def impedance_table(
         )
         if truth_ohm is None:
             size = with_error(abs(gamma[i]), uncertainty[i])
-            angle, ratio = f"{np.angle(gamma[i], deg=True):.1f}°", f"{vswr[i]:.4g}"
+            angle, ratio = f"{np.angle(gamma[i], deg=True):.1f}°", vswr_text(vswr[i])
             if np.isnan(gamma[i]):
                 angle = ratio = "-"
             last = f"{size:>17} {angle:>7} {ratio:>7}"
@@ -47,6 +47,11 @@ def impedance_table(
         lines.append(f"{where:>12} {r:>16} {x:>16} {last}  {words[i]}".rstrip())
     shown = f"{rows.size} of {count} points; " if rows.size < count else ""
     return "\n".join([*lines, f"({shown}± is one standard uncertainty)"])
+
+
+def vswr_text(passive_vswr: float, spec: str = ".4g") -> str:
+    """A VSWR, or "gain" for a load that has none because it gives back more than it is sent."""
+    return "gain" if math.isnan(passive_vswr) else format(passive_vswr, spec)
 
 
 def with_error(value: float, uncertainty: float) -> str:

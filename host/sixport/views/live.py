@@ -15,7 +15,7 @@ from sixport.core.flags import Flag
 from sixport.core.units import format_quantity
 from sixport.reflectometer.measurement.result import Measurement
 from sixport.views.figure import COLOURS, FLAGGED
-from sixport.views.impedance_table import with_error
+from sixport.views.impedance_table import vswr_text, with_error
 from sixport.views.readout import flag_warnings
 from sixport.views.smith import draw_grid, ellipses, polar_uncertainty
 
@@ -188,6 +188,6 @@ def _numbers(result: Measurement) -> dict[str, str]:
         "R": f"{with_error(impedance.real, u_r)} Ω",
         "X": f"{with_error(reactance, u_x)} Ω",
         "L or C": series,
-        "VSWR": f"{result.vswr[0]:.4g}",
+        "VSWR": vswr_text(result.passive_vswr[0]),
         "return loss": f"{result.return_loss_db[0]:.2f} dB",
     }

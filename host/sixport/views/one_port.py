@@ -1,27 +1,25 @@
-"""A measurement in pictures: Smith chart, return loss, VSWR, impedance, and the three circles."""
+"""Measurements in pictures: Smith chart, return loss, VSWR, impedance, and the three circles."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.ticker import LogLocator, NullFormatter
+from matplotlib.lines import Line2D
 
-from sixport.core.arrays import Real
 from sixport.core.grid import index_near
 from sixport.core.units import format_quantity
 from sixport.errors import InputError
 from sixport.reflectometer.measurement.result import Measurement
-from sixport.views.figure import COLOURS, FLAGGED, draw_trace, frequency_axis, new_figure
-from sixport.views.smith import CIRCLE, draw_smith, polar_uncertainty
+from sixport.views.figure import COLOURS, FLAGGED, new_figure
+from sixport.views.marks import Marks, Point, draw_limit, draw_point, points_of
+from sixport.views.smith import CIRCLE, draw_grid, draw_smith, draw_sweep
+from sixport.views.traces import TRACES, draw_panel
 
-PANELS = ("smith", "circles", "return-loss", "vswr", "impedance")
+PANELS = ("smith", "circles", *TRACES)
 
 _ROUND = ("smith", "circles")
-_COVERAGE = 1.96  # standard deviations that hold 95%
-_MOST_DB = 120.0
-_MOST_VSWR = 1000.0
-_MOST_Z0S = 40.0
+_LINE_IN = 0.19  # the height of a line in the list of files and markers
 
 
 def measurement_figure(
@@ -30,113 +28,96 @@ def measurement_figure(
     *,
     at_hz: float | None = None,
     title: str = "",
+    marks: Marks | None = None,
+    others: Mapping[str, Measurement] | None = None,
+    name: str = "this sweep",
 ) -> Figure:
-    """The chosen `PANELS`, or all that the measurement allows. The circles are those at `at_hz`."""
-    if unknown := set(panels) - set(PANELS):
-        raise InputError(f"there is no panel {unknown.pop()!r}; choose from {', '.join(PANELS)}")
-    if measurement.circles is None and ("circles" in panels or at_hz is not None):
-        raise InputError("the circles are kept only in the CSV that `sixport measure` writes")
-    if not np.isfinite(measurement.gamma).any():
-        raise InputError(f"no point has a value to draw ({measurement.flag_words[0]})")
-    chosen = panels or [p for p in PANELS if p != "circles" or measurement.circles is not None]
+    """The chosen `PANELS`, or all that the measurement allows. The circles are those at `at_hz`.
+
+    `others` are drawn on the same charts, each under its name, as the first is under `name`.
+    """
+    marks = marks or Marks()
+    sweeps = {name: measurement}
+    sweeps |= {key: one.renormalised(measurement.z0) for key, one in (others or {}).items()}
+    chosen = _checked(sweeps, panels, at_hz, marks)
+    points = {key: points_of(one, marks) for key, one in sweeps.items()}
     detailed = index_near(measurement.frequency_hz, measurement.trusted, at_hz)
     charts = [panel for panel in _ROUND if panel in chosen]
-    traces = [panel for panel in PANELS if panel in chosen and panel not in _ROUND]
+    traces = [panel for panel in TRACES if panel in chosen]
     columns = [column for column in (charts, traces) if column]
+    entries = _entries(points)
     height_in = max(5.2 * len(charts), 2.6 * len(traces) + 1.2, 5.8 * bool(charts))
     widths_in = [5.6 if column is charts else 7.0 for column in columns]
-    figure = new_figure(sum(widths_in), height_in, title)
+    figure = new_figure(sum(widths_in), height_in + _LINE_IN * len(entries), title)
     grid = figure.add_gridspec(1, len(columns), width_ratios=widths_in)
     for k, column in enumerate(columns):
         rows = grid[k].subgridspec(len(column), 1)
         for row, panel in enumerate(column):
             axes = figure.add_subplot(rows[row])
             if panel == "smith":
-                draw_smith(axes, measurement)
+                _draw_chart(axes, sweeps, marks, points)
             elif panel == "circles":
                 _draw_circles(axes, measurement, detailed)
             else:
-                _TRACES[panel](axes, measurement)
+                draw_panel(axes, panel, sweeps, marks, points)
+    if entries:
+        lines, texts = zip(*entries, strict=True)
+        legend = figure.legend(lines, texts, loc="outside lower center", frameon=False, fontsize=9)
+        for text in legend.get_texts():
+            text.set_parse_math(False)
     return figure
 
 
-def _magnitude_band(measurement: Measurement) -> tuple[Real, Real, Real]:
-    """|Γ|, and the ends of its 95% interval."""
-    size, half = np.abs(measurement.gamma), _COVERAGE * polar_uncertainty(measurement)[0]
-    return size, (size - half).clip(0), size + half
+def _checked(
+    sweeps: Mapping[str, Measurement], panels: Sequence[str], at_hz: float | None, marks: Marks
+) -> Sequence[str]:
+    """The panels to draw, once everything that was asked for is known to be possible."""
+    first = next(iter(sweeps.values()))
+    if unknown := set(panels) - set(PANELS):
+        raise InputError(f"there is no panel {unknown.pop()!r}; choose from {', '.join(PANELS)}")
+    if first.circles is None and ("circles" in panels or at_hz is not None):
+        raise InputError("the circles are kept only in the CSV that `sixport measure` writes")
+    if len(sweeps) > len(COLOURS):
+        raise InputError(f"one chart has colours for {len(COLOURS)} sweeps, not {len(sweeps)}")
+    for one in sweeps.values():
+        if not np.isfinite(one.gamma).any():
+            raise InputError(f"no point has a value to draw ({one.flag_words[0]})")
+    spans = [one.frequency_hz[[0, -1]] for one in sweeps.values()]
+    for hz in marks.markers_hz:
+        if not any(low <= hz <= high for low, high in spans):
+            raise InputError(f"the marker at {format_quantity(hz, 'Hz')} is outside the sweep")
+    circles = first.circles is not None and (len(sweeps) == 1 or at_hz is not None)
+    return panels or [panel for panel in PANELS if panel != "circles" or circles]
 
 
-def _draw(
-    axes: Axes, x: Real, measurement: Measurement, y: Real, low: Real, high: Real, label: str
+def _entries(points: Mapping[str, list[Point]]) -> list[tuple[Line2D, str]]:
+    """The list under the charts: each of several sweeps, and each marked point."""
+    entries = []
+    for colour, (name, marked) in zip(COLOURS, points.items(), strict=False):
+        entries += [(Line2D([], [], color=colour), name)] * (len(points) > 1)
+        for point in marked:
+            mark = Line2D([], [], ls="", marker="D" if point.name == "min" else "o", color=colour)
+            entries.append((mark, f"{point.name}: {point.text}"))
+    return entries
+
+
+def _draw_chart(
+    axes: Axes, sweeps: Mapping[str, Measurement], marks: Marks, points: Mapping[str, list[Point]]
 ) -> None:
-    draw_trace(axes, x, y, band=(low, high), trusted=measurement.trusted, label=label)
-    if x.size == 1 and measurement.trusted.all():  # a band of no width would not show
-        axes.vlines(x, low, high, color=axes.lines[-1].get_color(), alpha=0.4, lw=4)
-
-
-def _finish(axes: Axes, x: Real, measurement: Measurement) -> None:
-    """The legend, and a tick at the foot for each flagged point, which may have no value."""
-    if not measurement.trusted.all():
-        at, foot = x[~measurement.trusted], axes.get_xaxis_transform()
-        axes.plot(at, np.zeros_like(at), marker=2, ls="", color=FLAGGED, transform=foot)
-    banded = np.isfinite(measurement.uncertainty[measurement.trusted]).any()
-    if banded:
-        axes.fill_between([], [], color="grey", alpha=0.25, lw=0, label="95% band")
-    handles = axes.get_legend_handles_labels()[0]
-    if handles:
-        handles.sort(key=lambda handle: handle.get_label() == "flagged")
-        axes.legend(
-            handles=handles,
-            loc="lower right",
-            bbox_to_anchor=(1, 0.98),
-            ncols=4,
-            frameon=False,
-            fontsize=8,
-        )
-
-
-def _draw_return_loss(axes: Axes, measurement: Measurement) -> None:
-    x = frequency_axis(axes, measurement.frequency_hz, "Return loss (dB)")
-    floor = 10 ** (-_MOST_DB / 20)
-    loss, most, least = (-20 * np.log10(size.clip(floor)) for size in _magnitude_band(measurement))
-    # Where the interval reaches zero it has no end in decibels, so it runs off the axis.
-    shown = loss[measurement.trusted] if measurement.trusted.any() else loss
-    deepest = np.nanmax(shown, initial=0) + 10
-    _draw(axes, x, measurement, loss, least, most, "_")
-    bottom, top = axes.get_ylim()
-    axes.set_ylim(min(top, deepest), max(bottom, np.nanmin(least, initial=0) - 1))
-    _finish(axes, x, measurement)
-
-
-def _draw_vswr(axes: Axes, measurement: Measurement) -> None:
-    x = frequency_axis(axes, measurement.frequency_hz, "VSWR")
-    size, low, high = _magnitude_band(measurement)
-    ratio, *edges = ((1 + m) / np.abs(1 - m).clip(2 / _MOST_VSWR) for m in (size, low, high))
-    most = np.where((low < 1) & (high > 1), _MOST_VSWR, np.maximum(*edges))
-    axes.set_yscale("log")
-    _draw(axes, x, measurement, ratio, np.minimum(*edges), most, "_")
-    shown = ratio[measurement.trusted] if measurement.trusted.any() else ratio
-    top = 1.15 * np.nanmax(shown, initial=1.8)
-    axes.set_ylim(1, top)
-    steps = (1, 1.2, 1.5, 2, 3, 5) if top < 8 else (1, 2, 5) if top < 200 else (1,)
-    axes.yaxis.set(major_locator=LogLocator(subs=steps), minor_formatter=NullFormatter())
-    axes.yaxis.set_major_formatter("{x:g}")
-    _finish(axes, x, measurement)
-
-
-def _draw_impedance(axes: Axes, measurement: Measurement) -> None:
-    x = frequency_axis(axes, measurement.frequency_hz, "Impedance (Ω)")
-    impedance, covariance = measurement.impedance, measurement.impedance_covariance
-    for k, (label, ohms) in enumerate((("R", impedance.real), ("X", impedance.imag))):
-        half = _COVERAGE * np.sqrt(covariance[:, k, k].clip(0))
-        finite = np.where(np.isfinite(ohms), ohms, np.nan)
-        half = np.minimum(half, 1e9)
-        _draw(axes, x, measurement, finite, finite - half, finite + half, label)
-    # One point near an open would flatten all the others.
-    sizes = np.abs(impedance[np.isfinite(impedance)])
-    reach = max(_MOST_Z0S * measurement.z0, 3 * np.median(sizes) if sizes.size else 0)
-    axes.set_ylim(*np.clip(axes.get_ylim(), -reach, reach))
-    _finish(axes, x, measurement)
+    first = next(iter(sweeps.values()))
+    if len(sweeps) == 1:
+        draw_smith(axes, first, labelled=not any(points.values()))
+    else:
+        sizes = np.concatenate([np.abs(one.gamma[one.trusted]) for one in sweeps.values()])
+        draw_grid(axes, first.z0, float(np.nanmax(sizes, initial=1.0)))
+    for colour, (name, one) in zip(COLOURS, sweeps.items(), strict=False):
+        if len(sweeps) > 1:
+            draw_sweep(axes, one, colour)
+        for point in points[name]:
+            gamma = point.reading.gamma[0]
+            draw_point(axes, gamma.real, gamma.imag, point.name, colour)
+    if marks.vswr:
+        draw_limit(axes, "smith", marks.vswr)
 
 
 def _draw_circles(axes: Axes, measurement: Measurement, index: int) -> None:
@@ -161,6 +142,3 @@ def _draw_circles(axes: Axes, measurement: Measurement, index: int) -> None:
     at = format_quantity(measurement.frequency_hz[index], "Hz", 4)
     axes.set_title(f"The detectors' circles at {at}", fontsize=10)
     axes.legend(loc="lower left", fontsize=8)
-
-
-_TRACES = {"return-loss": _draw_return_loss, "vswr": _draw_vswr, "impedance": _draw_impedance}

@@ -13,6 +13,7 @@ from numpy.typing import ArrayLike
 from sixport.core.flags import explain
 from sixport.core.units import format_quantity
 from sixport.reflectometer.flags import ADVICE
+from sixport.views.impedance_table import vswr_text
 
 if TYPE_CHECKING:
     from sixport.instrument.monitoring import Snapshot
@@ -80,9 +81,9 @@ def _figures(result: Measurement) -> dict[str, str]:
     u_gamma, u_z = result.uncertainty[0], np.sqrt(np.trace(result.impedance_covariance[0]))
     polar = f"{abs(gamma):.4f} at {np.degrees(np.angle(gamma)):.1f} deg"
     ohms = f"{z.real:.2f} {'-' if z.imag < 0 else '+'} j{abs(z.imag):.2f} ohm"
-    known = np.isfinite(u_gamma)
+    known, vswr = np.isfinite(u_gamma), vswr_text(result.passive_vswr[0], ".3f")
     return {
         "Gamma": polar + (f" +/- {u_gamma:.2g}" if known else ", by the board"),
         "Z": ohms + (f" +/- {u_z:.2g}" if known else ""),
-        "VSWR": f"{result.vswr[0]:.3f}, return loss {result.return_loss_db[0]:.1f} dB",
+        "VSWR": f"{vswr}, return loss {result.return_loss_db[0]:.1f} dB",
     }

@@ -3,6 +3,7 @@
 from typing import Any
 
 import numpy as np
+from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection, PolyCollection
 from matplotlib.figure import Figure
@@ -68,31 +69,41 @@ def polar_uncertainty(measurement: Measurement) -> tuple[Real, Real]:
     return along, across
 
 
-def draw_smith(axes: Axes, measurement: Measurement, truth: ArrayLike | None = None) -> None:
-    """A sweep on a Smith chart. Flagged points are crosses, and the line does not join them."""
+def draw_sweep(axes: Axes, measurement: Measurement, colour: str) -> list[Artist]:
+    """A line with its ellipses, and crosses for the flagged points. Returns what a legend needs."""
     gamma = measurement.gamma
     good = measurement.trusted & np.isfinite(gamma)
-    draw_grid(axes, measurement.z0, float(np.abs(gamma[good]).max(initial=1.0)))
-    line = np.where(good, gamma, np.nan)
     size = 3.5 if len(gamma) <= 201 else 1
-    axes.plot(line.real, line.imag, ".-", color=COLOURS[0], lw=1.2, ms=size, label="measured")
-    if truth is not None:
-        true = points(np.broadcast_to(np.asarray(truth), gamma.shape)).T
-        marker = "" if np.ptp(true, axis=1).any() else "+"
-        axes.plot(*true, "--", color="black", lw=0.7, marker=marker, label="true")
+    line = points(np.where(good, gamma, np.nan)).T
+    handles = list[Artist](axes.plot(*line, ".-", color=colour, lw=1.2, ms=size, label="measured"))
     bounded = np.flatnonzero(good & np.isfinite(measurement.uncertainty))
-    handles = axes.get_legend_handles_labels()[0]
     if bounded.size:
         shown = bounded[:: -(-bounded.size // _MOST_ELLIPSES)]
         outlines = list(ellipses(gamma[shown], measurement.covariance[shown]))
-        axes.add_collection(PolyCollection(outlines, facecolors=COLOURS[0], alpha=0.25), False)
+        axes.add_collection(PolyCollection(outlines, facecolors=colour, alpha=0.25), False)
         typical = np.median(measurement.uncertainty[bounded])
         label = f"95% ellipses (median u {typical:.2g})"
-        handles.append(Patch(color=COLOURS[0], alpha=0.25, lw=0, label=label))
+        handles.append(Patch(color=colour, alpha=0.25, lw=0, label=label))
     if not good.all():
         label = f"flagged ({np.sum(~good)})"
         handles += axes.plot(*points(gamma[~good]).T, "x", color=FLAGGED, ms=5, label=label)
-    _label_frequencies(axes, measurement.frequency_hz[good], gamma[good])
+    return handles
+
+
+def draw_smith(
+    axes: Axes, measurement: Measurement, truth: ArrayLike | None = None, labelled: bool = True
+) -> None:
+    """A sweep on a Smith chart, with its legend and, if `labelled`, a few of its frequencies."""
+    gamma = measurement.gamma
+    good = measurement.trusted & np.isfinite(gamma)
+    draw_grid(axes, measurement.z0, float(np.abs(gamma[good]).max(initial=1.0)))
+    handles = draw_sweep(axes, measurement, COLOURS[0])
+    if truth is not None:
+        true = points(np.broadcast_to(np.asarray(truth), gamma.shape)).T
+        marker = "" if np.ptp(true, axis=1).any() else "+"
+        handles[1:1] = axes.plot(*true, "--", color="black", lw=0.7, marker=marker, label="true")
+    if labelled:
+        _label_frequencies(axes, measurement.frequency_hz[good], gamma[good])
     axes.legend(
         handles=handles,
         loc="upper center",

@@ -63,19 +63,25 @@ def decibels(values: Complex | Real) -> Real:
     return level
 
 
+def magnitude_band(result: SParameters, entry: tuple[int, int]) -> tuple[Real, Real]:
+    """The ends, in decibels, of the 95% interval of one S-parameter's size."""
+    at = (slice(None), *entry)
+    magnitude, reach = np.abs(result.s[at]), COVERAGE_95 * result.magnitude_uncertainty[at]
+    lowest = np.maximum(magnitude - reach, magnitude * 10 ** (-_DEEPEST_BAND_DB / 20))
+    return decibels(lowest), decibels(magnitude + reach)
+
+
 def _draw_parameter(
     upper: Axes, lower: Axes, x: Real, result: SParameters, entry: tuple[int, int]
 ) -> None:
     at = (slice(None), *entry)
     magnitude, phase = np.abs(result.s[at]), np.angle(result.s[at], deg=True)
-    reach = COVERAGE_95 * result.magnitude_uncertainty[at]
     swing = np.minimum(COVERAGE_95 * result.phase_uncertainty_deg[at], 180)
-    lowest = np.maximum(magnitude - reach, magnitude * 10 ** (-_DEEPEST_BAND_DB / 20))
     draw_trace(
         upper,
         x,
         decibels(magnitude),
-        band=(decibels(lowest), decibels(magnitude + reach)),
+        band=magnitude_band(result, entry),
         trusted=result.trusted,
         label="corrected" if result.covariance is None else "corrected, with its 95% band",
     )

@@ -13,6 +13,7 @@ if TYPE_CHECKING:
     from sixport.workflows.guided import GuidedCalibration, Unfinished
     from sixport.workflows.measuring import BoardMeasurement, measure_at_board, zero_board
     from sixport.workflows.operating import Operator
+    from sixport.workflows.remembering import Remembered, forget, recall, remember, remembered
     from sixport.workflows.reports import calibration_report, measurement_report
 
 __all__ = [
@@ -21,18 +22,23 @@ __all__ = [
     "DualSteps",
     "GuidedCalibration",
     "Operator",
+    "Remembered",
     "Unfinished",
     "calibration_report",
     "check_detector_table",
     "find_doubled",
+    "forget",
     "measure_at_board",
     "measurement_report",
     "read_levels",
+    "recall",
+    "remember",
+    "remembered",
     "zero_board",
 ]
 
 # Where a name is looked for, the cheapest imports first: work on files needs no board's modules.
-_SEARCHED = ("reports", "capture", "detector", "measuring", "guided", "dual")
+_SEARCHED = ("reports", "remembering", "capture", "detector", "measuring", "guided", "dual")
 
 
 def __getattr__(name: str) -> Any:

@@ -1,5 +1,6 @@
 """A one-port calibration at a board, one step at a time, for any front end to drive."""
 
+import warnings
 from collections.abc import Callable, Collection
 from dataclasses import dataclass, replace
 from datetime import timedelta
@@ -11,7 +12,7 @@ from numpy.typing import ArrayLike
 
 from sixport.core.flags import explain
 from sixport.core.readings import Readings
-from sixport.errors import CalibrationError, FileError, InputError
+from sixport.errors import CalibrationError, FileError, InputError, SixportError, SixportWarning
 from sixport.files.atomic import PathLike
 from sixport.files.stored.calibration import save_calibration
 from sixport.files.stored.captures import Captures, captures_path, load_captures, save_captures
@@ -24,6 +25,7 @@ from sixport.standards.kit import Kit
 from sixport.views.kit import describe_standard
 from sixport.views.listing import is_bad
 from sixport.workflows.capture import Capture, check_kit, find_doubled, flag_complaints
+from sixport.workflows.remembering import remember
 from sixport.workflows.reports import calibration_report, plain
 
 Solve = Callable[[list[Standard], Detector | None], Calibration]
@@ -213,6 +215,11 @@ class GuidedCalibration:
         save_calibration(self.out, calibration)
         self.path.unlink(missing_ok=True)
         self._saved = True
+        if not is_bad(calibration):  # it becomes the board's last one
+            try:
+                remember(calibration, self.instrument)
+            except SixportError as error:
+                warnings.warn(f"it is saved, but not remembered: {error}", SixportWarning, 2)
         return calibration
 
     def state(self) -> dict[str, Any]:

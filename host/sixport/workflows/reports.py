@@ -26,7 +26,7 @@ def measurement_report(result: Measurement) -> dict[str, Any]:
     with np.errstate(all="ignore"):
         u_size = np.sqrt(mapped(result.covariance, np.exp(-1j * np.angle(result.gamma)))[:, 0, 0])
         more: Columns = {
-            "u_vswr": 2 * u_size / (1 - size) ** 2,
+            "u_vswr": np.where(np.isnan(result.passive_vswr), np.nan, 2 * u_size / (1 - size) ** 2),
             "u_return_loss_db": 20 / np.log(10) * u_size / size,
             "covariance": result.covariance,
         }

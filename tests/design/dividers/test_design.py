@@ -6,10 +6,10 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from sixport.core.e24 import nearest_e24
 from sixport.core.units import parse_quantity
 from sixport.design import ChipResistor, Substrate, compare_dividers, design_divider
 from sixport.design.dividers.topology import KINDS
-from sixport.design.e24 import nearest_e24
 from sixport.errors import InputError, SixportWarning
 from tests.design.dividers.peer import BAND, DUROID, LIMITS, PUBLISHED, circuit_s
 

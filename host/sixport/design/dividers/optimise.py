@@ -6,10 +6,10 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from sixport.core.arrays import Real
+from sixport.core.e24 import VALUES
 from sixport.design.checks import Band
 from sixport.design.dividers.limits import Decibels, decibels, figure_terms, strain
 from sixport.design.dividers.space import Space
-from sixport.design.e24 import VALUES
 from sixport.design.minimax import minimise_worst
 
 _POINTS = 41  # in band: a divider has only a few ripples

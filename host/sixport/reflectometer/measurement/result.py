@@ -14,6 +14,8 @@ from sixport.core.intake import Sweep, as_sparameters
 from sixport.core.sparameters import SParameters, checked_modes
 from sixport.core.swept import Columns
 
+_ROUNDING = 1e-9  # an exact reactance can come out this far outside the unit circle
+
 
 @dataclass(frozen=True, init=False, eq=False, repr=False)
 class Measurement(SParameters):
@@ -98,6 +100,12 @@ class Measurement(SParameters):
         return _ratio(1 + magnitude, np.abs(1 - magnitude)).real
 
     @property
+    def passive_vswr(self) -> Real:
+        """`vswr` as it is shown: NaN where |Γ| is above 1 by more than twice its uncertainty."""
+        gain = np.abs(self.gamma) - 1 > 2 * np.nan_to_num(self.uncertainty) + _ROUNDING
+        return np.where(gain, np.nan, self.vswr)
+
+    @property
     def return_loss_db(self) -> Real:
         """(F,), −20·log₁₀|Γ|; negative for a load with gain."""
         with np.errstate(divide="ignore"):
@@ -147,7 +155,7 @@ class Measurement(SParameters):
             "flags": self.flag_words,
             "u_r_ohm": np.sqrt(impedance_covariance[:, 0, 0].clip(0)),
             "u_x_ohm": np.sqrt(impedance_covariance[:, 1, 1].clip(0)),
-            "vswr": self.vswr,
+            "vswr": self.passive_vswr,
             "return_loss_db": self.return_loss_db,
             "g_siemens": admittance.real,
             "b_siemens": admittance.imag,

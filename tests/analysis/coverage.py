@@ -1,0 +1,84 @@
+"""How often each answer's 95% interval holds the truth, through the simulated six-port.
+
+Every run calibrates afresh and measures an antenna, an inductor, an open cable and a faulty one.
+The truth is what the same analysis makes of the exact Γ on a sweep that is free of noise; other
+tests hold that to the circuits' own values. `python -m tests.analysis.coverage` prints the table.
+"""
+
+import numpy as np
+
+from sixport import Readings, SParameters, calibrate, load_kit, measure
+from sixport.analysis import analyse, match, tdr
+from sixport.instrument.practice import connect_standard
+from sixport_sim import Bench
+from tests.analysis.circuits import gamma_of, line, parallel, rlc
+
+HZ = 0.07e9 * np.arange(1, 62)
+NOISE, SAMPLES = 3e-3, 4
+LOADS = {
+    "antenna": lambda hz: line(hz, rlc(hz, 2.45e9, 35, 6), 0.01, db_per_m=15),
+    "inductor": lambda hz: parallel(1 + 2j * np.pi * hz * 8e-9, 1 / (1j * np.pi * hz * 1e-12), 3e3),
+    "cable": lambda hz: line(hz, 0, 0.2, 53, db_per_m=3),
+    "fault": lambda hz: line(hz, parallel(200, line(hz, 50, 0.1)), 0.3),
+}
+
+
+def answers(sweeps):
+    antenna, part, cable = (analyse(sweeps[name]) for name in ("antenna", "inductor", "cable"))
+    matching, fault = match(sweeps["antenna"], 2.1e9), tdr(sweeps["fault"])
+    network = min(matching.networks, key=lambda network: network.elements[0].kind)
+    chosen = {
+        "resonance": (antenna.resonances[0], "frequency_hz q_loaded q_unloaded coupling"),
+        "best match": (antenna.best_match, "frequency_hz vswr"),
+        "band": (antenna.bands[0], "low_hz high_hz width_hz"),
+        "component": (part.component, "value self_resonance_hz"),
+        "cable": (cable.cable, "length_m impedance_ohm loss_db"),
+        "element": (network.elements[0], "value"),
+        "stub": (matching.stubs[0], "distance_m"),
+        "reflection": (fault.reflections[0], "distance_m magnitude"),
+    }
+    found = {
+        f"{name} {key}": (getattr(answer, key), getattr(answer, key).uncertainty)
+        for name, (answer, keys) in chosen.items()
+        for key in keys.split()
+    }
+    beyond = np.searchsorted(fault.distance_m, 0.45)
+    return found | {
+        "impedance profile": (fault.impedance_ohm[beyond], fault.u_impedance_ohm[beyond])
+    }
+
+
+def coverage(runs, seed=0):
+    """By answer, the share of runs whose interval holds the truth."""
+    bench, kit, rng = Bench("reference"), load_kit("default"), np.random.default_rng(seed)
+
+    def clean():
+        return bench.sweep_watts(HZ, samples=SAMPLES, noise=0)[1]
+
+    def read(power):
+        sigma = NOISE * np.hypot(power, 0.1 * power.mean(axis=1, keepdims=True))
+        return Readings(
+            np.repeat(HZ, SAMPLES), rng.normal(power, sigma) * rng.uniform(0.97, 1), "W"
+        )
+
+    standards, loads = [], {}
+    for standard in kit.standards:
+        connect_standard(bench, kit, standard)
+        standards.append((standard, clean()))
+    for name, ohms in LOADS.items():
+        bench.connect(lambda hz, ohms=ohms: gamma_of(ohms(hz)))
+        loads[name] = clean()
+    truth = answers({n: SParameters(HZ, gamma_of(z(HZ))[:, None, None]) for n, z in LOADS.items()})
+    scores = []
+    for _ in range(runs):
+        calibration = calibrate([one.measured(read(power)) for one, power in standards])
+        found = answers({name: measure(calibration, read(power)) for name, power in loads.items()})
+        scores.append(
+            [(value - truth[name][0]) / spread for name, (value, spread) in found.items()]
+        )
+    return dict(zip(truth, np.mean(np.abs(scores) < 1.96, axis=0), strict=True))
+
+
+if __name__ == "__main__":
+    for name, share in coverage(150).items():
+        print(f"{name:30} {share:.1%}")
