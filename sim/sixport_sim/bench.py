@@ -63,6 +63,7 @@ class Bench:
             self.offsets_v = tuple(factory.gauss(0, offset_v) for _ in range(4))
         self.source = source
         self.temperature_c = temperature_c
+        self._diodes_k = (0.0,) * len(self.junction.detectors)  # each one's, above the board's
         self.noise_v = noise_v
         self._scalar_noise = random.Random(seed)
         self._array_noise = np.random.default_rng(self._scalar_noise.getrandbits(64))
@@ -78,14 +79,27 @@ class Bench:
         self._remembered: dict[tuple[object, ...], list[list[float]]] = {}
         self.load = load
 
+    def warm(self, kelvin: float, detector: int | None = None) -> None:
+        """Make the board `kelvin` warmer than it is, or colder for a negative number.
+
+        With a `detector`, from 1, only that diode is warmed, as by a hand on the jack beside it.
+        """
+        count, more = len(self._diodes_k), float(kelvin)
+        if detector not in (None, *range(1, count + 1)):
+            raise ValueError(f"the detectors are 1 to {count}, not {detector!r}")
+        board_c = self.temperature_c + more * (detector is None)
+        diodes_k = tuple(k + more * (i == detector) for i, k in enumerate(self._diodes_k, 1))
+        for above_k in (0.0, *diodes_k):
+            _check_temperature(board_c + above_k)
+        self.temperature_c, self._diodes_k = board_c, diodes_k
+
     def true_reflection(self, frequency_hz: ArrayLike) -> Complex:
         """The load's Γ in 50 Ω, in the shape of `frequency_hz`."""
         return self._reflection(_frequencies(frequency_hz))[()]
 
     def response(self, frequency_hz: ArrayLike) -> Response:
         """This board's junction as a network at `frequency_hz`, at its present temperature."""
-        if not -40 <= self.temperature_c <= 85:
-            raise ValueError(f"the temperature must be from -40 to 85 °C, not {self.temperature_c}")
+        _check_temperature(self.temperature_c)
         return self.junction.response(_frequencies(frequency_hz), self.temperature_c)
 
     def rectify(self, frequency_hz: Real, tap_volts: Complex) -> Real:
@@ -94,8 +108,10 @@ class Bench:
         `frequency_hz` is (..., tones), the fundamental first.
         """
         outputs = [
-            detector.rectify(frequency_hz, tap_volts[..., channel], self.temperature_c)
-            for channel, detector in enumerate(self.junction.detectors)
+            detector.rectify(frequency_hz, tap_volts[..., channel], self.temperature_c + above_k)
+            for channel, (detector, above_k) in enumerate(
+                zip(self.junction.detectors, self._diodes_k, strict=True)
+            )
         ]
         return np.stack(outputs, axis=-1)
 
@@ -135,7 +151,14 @@ class Bench:
         if frequency_hz is None:
             return tuple(gauss(offset, noise_v) for offset in self.offsets_v)
         remembered = self._remembered
-        key = (frequency_hz, level_dbm, filter_band, self.temperature_c, self.source)
+        key = (
+            frequency_hz,
+            level_dbm,
+            filter_band,
+            self.temperature_c,
+            self._diodes_k,
+            self.source,
+        )
         if key not in remembered:
             if len(remembered) > _MOST_REMEMBERED:
                 remembered.clear()
@@ -245,6 +268,11 @@ def _one_of_its_kind(detector: DetectorCircuit, factory: random.Random) -> Detec
         for name, spread in _DIODE_SPREAD.items()
     }
     return replace(detector, diode=replace(detector.diode, **drawn))
+
+
+def _check_temperature(celsius: float) -> None:
+    if not -40 <= celsius <= 85:
+        raise ValueError(f"the temperature must be from -40 to 85 °C, not {celsius:g}")
 
 
 def _frequencies(frequency_hz: ArrayLike) -> Real:

@@ -47,3 +47,12 @@ def test_the_standards_that_calibrate_asks_for_can_be_typed():
             found.append(gamma_at(port))
         assert abs(found[0]) == pytest.approx(0.501, abs=0.005)
         assert found[0] == pytest.approx(found[1], abs=0.005)
+
+
+def test_typing_warm_changes_the_temperature_within_the_simulators_range():
+    with running("sim", stdin=subprocess.PIPE) as process:
+        process.stdout.readline()
+        process.stdin.write("warm 100\nwarm hot\nwarm 10K\nwarm -4\n")
+        process.stdin.close()
+        assert process.stdout.readline() == "The board is at 37 °C.\n"
+        assert process.stdout.readline() == "The board is at 33 °C.\n"

@@ -152,3 +152,19 @@ def test_the_right_filter_passes_the_tone_and_stops_its_harmonics():
 def test_mistakes_are_named(mistake, words):
     with pytest.raises(ValueError, match=words):
         mistake()
+
+
+def test_warming_moves_the_whole_board_or_one_diode():
+    bench, warm = Bench(noise_v=0), Bench(noise_v=0, temperature_c=37)
+    cold = np.array(bench.detector_volts(1e9))
+    bench.warm(1, detector=2)
+    change = np.array(bench.detector_volts(1e9)) / cold - 1
+    assert -0.01 < change[1] < -0.003
+    assert not change[[0, 2, 3]].any()
+    bench.warm(-1, detector=2)
+    bench.warm(10)
+    assert bench.detector_volts(1e9) == warm.detector_volts(1e9)
+    for kelvin, detector in (60, None), (np.nan, None), (60, 1), (1, 5):
+        with pytest.raises(ValueError, match=r"temperature|detectors"):
+            bench.warm(kelvin, detector)
+    assert bench.detector_volts(1e9) == warm.detector_volts(1e9)

@@ -9,6 +9,7 @@ from contextlib import suppress
 import click
 
 from sixport.cli.options import warn
+from sixport.core.units import parse_quantity
 from sixport.errors import InputError, SixportError
 from sixport.files.formats.definitions import TERMINATIONS, parse_definition
 from sixport.instrument import simulated
@@ -23,6 +24,7 @@ _OTHER_LOADS = {
     "0.5@45": "a reflection: its magnitude, and its angle in degrees",
     "75+j20ohm": "an impedance",
     "FILE.s1p": "port 1 of a Touchstone file",
+    "warm 10": "no load: the board gets 10 K warmer; warm -5 cools it",
 }
 
 
@@ -45,7 +47,8 @@ def command(load: str, **choices: str | None) -> None:
     """Serve a simulated board on a serial port, until Ctrl-C.
 
     The first line printed is the port's name: open it in a serial terminal, or give it as --port.
-    To connect another load, type it here and press Enter; `help` lists the loads.
+    To connect another load, type it here and press Enter; `help` lists the loads. `warm 10` makes
+    the board 10 K warmer.
     """
     if not hasattr(os, "openpty"):
         raise InputError("this system has no pseudo-terminals; use `--port sim` in each command")
@@ -79,9 +82,13 @@ def _obey(line: str, bench: Bench) -> None:
             click.echo(f"  {name:<13} {text}", err=True)
     elif line:
         try:
-            _connect(load, bench)
-            click.echo(f"Connected: {load}")
-        except SixportError as error:
+            if line.split()[0] == "warm":
+                bench.warm(parse_quantity(line.removeprefix("warm").strip() or "10", "K"))
+                click.echo(f"The board is at {bench.temperature_c:g} °C.")
+            else:
+                _connect(load, bench)
+                click.echo(f"Connected: {load}")
+        except (SixportError, ValueError) as error:
             warn(str(error))
 
 
