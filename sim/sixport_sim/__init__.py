@@ -3,10 +3,11 @@
 from sixport_sim.bench import PRESETS, Bench
 from sixport_sim.detector import DetectorCircuit, Parasitics
 from sixport_sim.diode import DIODES, Diode
+from sixport_sim.filter_board import FilterBoard
 from sixport_sim.junction import HybridJunction, Junction, Response
 from sixport_sim.line_file import load_line
 from sixport_sim.loads import LOADS, behind, resonator
-from sixport_sim.sampled_line import Medium, Pad, SampledLine
+from sixport_sim.sampled_line import EsdProtector, Medium, Pad, SampledLine
 from sixport_sim.source import LowPassBank, Source
 
 __all__ = [
@@ -16,6 +17,8 @@ __all__ = [
     "Bench",
     "DetectorCircuit",
     "Diode",
+    "EsdProtector",
+    "FilterBoard",
     "HybridJunction",
     "Junction",
     "LowPassBank",

@@ -9,6 +9,7 @@ Complex = NDArray[np.complex128]
 LIGHT_M_PER_S = 299_792_458.0
 Z0_OHM = 50.0  # every wave and reflection in the simulator is referred to this
 ROOM_C = 27.0  # the temperature at which SPICE parameters are given
+ORDERS = np.array([1.0, 2.0, 3.0, 5.0])  # the source's tones, as multiples of the first
 
 
 def watts(level_dbm: float | Real) -> Real:

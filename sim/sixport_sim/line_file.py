@@ -15,9 +15,9 @@ from typing import Any
 from sixport_sim.arrays import Z0_OHM
 from sixport_sim.detector import DetectorCircuit, Parasitics
 from sixport_sim.diode import DIODES
-from sixport_sim.sampled_line import Medium, Pad, SampledLine
+from sixport_sim.sampled_line import EsdProtector, Medium, Pad, SampledLine
 
-FORMAT, VERSION = "sixport-line", 1
+FORMAT, VERSION = "sixport-line", 2  # version 1 is the same, but has no [esd]
 PRESET_FOLDER = Path(__file__).parent / "presets"
 _WIDE_MARKS = (codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)  # as PowerShell's > writes
 
@@ -52,11 +52,13 @@ def read_description(path: Path) -> Table:
 def _line(document: Table) -> SampledLine:
     if document.get("format") != FORMAT:
         raise ValueError(f"this is not a {FORMAT} file; `sixport design sampled-line` writes one")
-    if document.get("version") != VERSION:
+    if document.get("version") not in range(1, VERSION + 1):
         raise ValueError(
-            f"its version is {document.get('version')!r}, and this sixport reads version {VERSION}"
+            f"its version is {document.get('version')!r}, "
+            f"and this sixport reads versions 1 to {VERSION}"
         )
-    _refuse_misspelt(document, "pad")
+    has_esd = document["version"] > 1 and "esd" in document
+    _refuse_misspelt(document, "pad", *(["esd"] if document["version"] > 1 else []))
     strays = _table(document, "parasitics")
     parasitics = Parasitics(*(_number(strays, f.name, zero=True) for f in fields(Parasitics)))
     detector = _detector(_table(document, "detector"), parasitics)
@@ -75,6 +77,7 @@ def _line(document: Table) -> SampledLine:
         ),
         pads=tuple(_pad(pad) for pad in _tables(document, "pad")),
         parasitics=parasitics,
+        esd=_esd(_table(document, "esd")) if has_esd else None,
     )
 
 
@@ -106,6 +109,16 @@ def _pad(table: Table) -> Pad:
     )
 
 
+def _esd(table: Table) -> EsdProtector:
+    return EsdProtector(
+        position_m=_number(table, "position_m", zero=True),
+        capacitance_f=_number(table, "capacitance_f"),
+        series_h=_number(table, "series_h", zero=True),
+        series_ohm=_number(table, "series_ohm", zero=True),
+        change_per_k=_coefficient(table, "change_per_k"),
+    )
+
+
 def _medium(table: Table) -> Medium:
     frequency_hz, eps_eff, z0_ohm = (
         _column(table, k) for k in ("frequency_hz", "eps_eff", "z0_ohm")
@@ -115,11 +128,16 @@ def _medium(table: Table) -> Medium:
         raise ValueError("the lists under [medium] must have the same length")
     if any(low >= high for low, high in pairwise(frequency_hz)):
         raise ValueError("frequency_hz under [medium] must rise")
-    _refuse_misspelt(table, "delay_per_k")
-    delay_per_k = table.get("delay_per_k", 0.0)
-    if not _is_number(delay_per_k):
-        raise ValueError(f"delay_per_k must be a number, not {delay_per_k!r}")
-    return Medium(frequency_hz, eps_eff, loss_db_per_m, z0_ohm, delay_per_k)
+    return Medium(frequency_hz, eps_eff, loss_db_per_m, z0_ohm, _coefficient(table, "delay_per_k"))
+
+
+def _coefficient(table: Table, key: str) -> float:
+    """An optional temperature coefficient, of either sign."""
+    _refuse_misspelt(table, key)
+    value = table.get(key, 0.0)
+    if not _is_number(value):
+        raise ValueError(f"{key} must be a number, not {value!r}")
+    return float(value)
 
 
 def _refuse_misspelt(table: Table, *optional: str) -> None:

@@ -56,12 +56,35 @@ class Pad:
 
 
 @dataclass(frozen=True)
+class EsdProtector:
+    """A protector from the line to ground, as it is until it fires: C, L and R in series.
+
+    `change_per_k` is the relative change of its capacitance for each kelvin above 27 °C.
+    """
+
+    position_m: float
+    capacitance_f: float
+    series_h: float = 0.0
+    series_ohm: float = 0.0
+    change_per_k: float = 0.0
+
+    def admittance(self, frequency_hz: Real, temperature_c: float = ROOM_C) -> Complex:
+        """The load that it puts on the line."""
+        omega = 2 * np.pi * frequency_hz
+        farad = self.capacitance_f * (1 + self.change_per_k * (temperature_c - ROOM_C))
+        return np.asarray(
+            1 / (self.series_ohm + 1j * (omega * self.series_h - 1 / (omega * farad)))
+        )
+
+
+@dataclass(frozen=True)
 class SampledLine:
     """A line from the test port, at position 0, to the source's port, at `length_m`.
 
     Attributes:
         tap_positions_m: where each of the four `detectors` hangs.
         parasitics: of the pads' resistors.
+        esd: the test port's protector, if it has one.
     """
 
     medium: Medium
@@ -70,12 +93,14 @@ class SampledLine:
     detectors: tuple[DetectorCircuit, ...]
     pads: tuple[Pad, ...] = ()
     parasitics: Parasitics = Parasitics()  # noqa: RUF009  (frozen)
+    esd: EsdProtector | None = None
 
     def __post_init__(self) -> None:
         if not len(self.tap_positions_m) == len(self.detectors) == 4:
             raise ValueError(f"a sampled line has 4 taps, not {len(self.tap_positions_m)}")
         pad_ends = [pad.position_m + side * pad.span_m / 2 for pad in self.pads for side in (-1, 1)]
-        for position_m in (*self.tap_positions_m, *pad_ends):
+        protectors = [self.esd.position_m] if self.esd else []
+        for position_m in (*self.tap_positions_m, *pad_ends, *protectors):
             if not 0 <= position_m <= self.length_m:
                 raise ValueError(
                     f"a part at {position_m * 1e3:g} mm is off the line, "
@@ -128,4 +153,7 @@ class SampledLine:
             parts.append((pad.position_m - pad.span_m / 2, 0.0, near, None))
             parts.append((pad.position_m, self.parasitics.series(pad.series_ohm, omega), 0.0, None))
             parts.append((pad.position_m + pad.span_m / 2, 0.0, far, None))
+        if self.esd:
+            admittance = self.esd.admittance(frequency_hz, temperature_c)
+            parts.append((self.esd.position_m, 0.0, admittance, None))
         return [*sorted(parts, key=lambda part: part[0]), (self.length_m, 0.0, 0.0, None)]

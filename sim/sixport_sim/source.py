@@ -5,10 +5,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from sixport_sim.arrays import Complex, Real
+from sixport_sim.arrays import ORDERS, Complex, Real
+from sixport_sim.filter_board import FilterBoard
 
 FILTER_EDGES_HZ = (470e6, 740e6, 1150e6, 1800e6, 2800e6, 4400e6)
-ORDERS = np.array([1.0, 2.0, 3.0, 5.0])  # the tones that are simulated, as multiples of the first
 
 _LOWEST_VCO_HZ = 2.2e9  # below this the output comes from a divider, and is a square wave
 _DIVIDED_DBC = np.array([0.0, -20.0, -9.5, -14.0])  # the odd ones are 1/n in amplitude
@@ -64,7 +64,7 @@ class Source:
     """
 
     harmonics: bool = True
-    filters: LowPassBank | None = LowPassBank()
+    filters: LowPassBank | FilterBoard | None = LowPassBank()
     mismatch: float = 0.2
     delay_s: float = 0.8e-9
     flatness_db: float = 1.0
