@@ -1,4 +1,4 @@
-"""`python -m hardware.generator`: write both builds, or say why they cannot be built."""
+"""`python -m hardware.generator`: write the boards, or say why they cannot be built."""
 
 import argparse
 import shutil
@@ -10,10 +10,12 @@ from sixport_sim.line_file import PRESET_FOLDER
 
 from .description import read_line
 from .errors import DesignError
+from .filters.build import build as build_filters
 from .reference.build import build as build_reference
 from .weekend.build import build as build_weekend
 
-_BUILDS = {"reference": build_reference, "weekend": build_weekend}
+_LINE_BUILDS = {"reference": build_reference, "weekend": build_weekend}
+_BUILDS = (*_LINE_BUILDS, "filters")
 _COMMITTED = Path(__file__).parents[1]
 
 
@@ -28,7 +30,7 @@ def main(arguments: list[str] | None = None) -> int:
     parser.add_argument("--out", type=Path, help="where to write; the default is hardware/")
     options = parser.parse_args(arguments)
     try:
-        if options.line and not (options.build and options.out):
+        if options.line and not (options.build in _LINE_BUILDS and options.out):
             raise DesignError("--line needs a build, reference or weekend, and --out FOLDER")
         names = [options.build] if options.build else list(_BUILDS)
         _write(names, options.line, options.out or _COMMITTED)
@@ -42,9 +44,14 @@ def _write(names: list[str], line_path: Path | None, out: Path) -> None:
     """Nothing is replaced until everything has passed."""
     with tempfile.TemporaryDirectory() as scratch:
         for name in names:
-            line = read_line(line_path or PRESET_FOLDER / f"{name}.toml")
-            Path(scratch, name).mkdir()
-            for finding in _BUILDS[name](line, Path(scratch, name)):
+            folder = Path(scratch, name)
+            folder.mkdir()
+            if name in _LINE_BUILDS:
+                line = read_line(line_path or PRESET_FOLDER / f"{name}.toml")
+                findings = _LINE_BUILDS[name](line, folder)
+            else:
+                findings = build_filters(folder)
+            for finding in findings:
                 print(f"{name}: {finding}")
         for name in names:
             shutil.copytree(Path(scratch, name), out / name, dirs_exist_ok=True)

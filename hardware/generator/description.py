@@ -29,6 +29,7 @@ GPIO_OF_NET: dict[str, int] = {
     **dict(zip(FILTER_NETS, pins.FILTER_SELECT, strict=True)),
     **dict(zip(PHASE_NETS, pins.PHASE_SWITCH, strict=True)),
 }
+_USUAL_ESD_MM = 6.1  # just clear of the jack. A line whose file has no protector still gets one
 
 
 @dataclass(frozen=True)
@@ -67,6 +68,7 @@ class Line:
     loss_tangent: float
     taps: tuple[Tap, ...]
     attenuators: tuple[Attenuator, ...]
+    esd_mm: float
     hold_f: float
     leg_ohm: float
     """Each of the two resistors between a detector and the converter."""
@@ -121,6 +123,7 @@ def read_line(path: Path) -> Line:
             Attenuator(n, _mm(p.position_m), p.series_ohm, p.shunt_ohm[0], _mm(p.span_m))
             for n, p in enumerate(pads, start=1)
         ),
+        esd_mm=_mm(simulated.esd.position_m) if simulated.esd else _USUAL_ESD_MM,
         hold_f=number("detector", "hold_f"),
         leg_ohm=number("detector", "filter_ohm") / 2,
         filter_f=number("detector", "filter_f"),

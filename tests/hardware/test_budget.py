@@ -110,7 +110,7 @@ def test_a_miss_is_said_and_exits_1(tmp_path):
 
 def test_a_line_outside_the_sources_range_is_refused(tmp_path):
     text = (PRESET_FOLDER / "reference.toml").read_text()
-    (tmp_path / "high.toml").write_text(text.replace("[300000000.0, 4400000000.0]", "[5e9, 6e9]"))
+    (tmp_path / "high.toml").write_text(text.replace("[144000000.0, 4400000000.0]", "[5e9, 6e9]"))
     result = CliRunner().invoke(main, ["--line", str(tmp_path / "high.toml")])
     assert result.exit_code == 2 and "overlap 300 MHz to 4.4 GHz" in result.output
 

@@ -10,7 +10,7 @@ from hardware.generator.errors import DesignError
 from hardware.generator.geometry import Stroke, alongside, jog
 from hardware.generator.kicad import verdicts
 from hardware.generator.kicad.sexpr import Quoted, dump, parse
-from hardware.generator.parts import resistor
+from hardware.generator.parts import ladder_capacitor, ladder_coil, resistor
 from sixport_sim.line_file import PRESET_FOLDER
 from tests.hardware.copper import REFERENCE
 
@@ -59,6 +59,13 @@ def test_resistors_get_their_makers_numbers():
     assert numbers == [f"RC0402FR-07{code}L" for code in ("49R9", "560R", "1K", "1K5")]
 
 
+def test_the_ladders_parts_get_muratas_numbers():
+    capacitors = [ladder_capacitor(pf * 1e-12).number for pf in (0.9, 3, 10, 33)]
+    assert capacitors == [f"GJM1555C1H{code}B01D" for code in ("R90W", "3R0B", "100G", "330G")]
+    coils = [ladder_coil(nh * 1e-9).number for nh in (1.5, 18)]
+    assert coils == ["LQW15AN1N5B00D", "LQW15AN18NG00D"]
+
+
 @pytest.mark.parametrize(
     ("build", "old", "new", "words"),
     [
@@ -69,7 +76,7 @@ def test_resistors_get_their_makers_numbers():
         ("weekend", "length_m = 0.09", "length_m = 0.2", "too long"),
         ("weekend", "[substrate]", "[laminate]", "substrate.height_m"),
         ("weekend", "width_m = 0.0029", 'width_m = "2.9mm"', "no number for width_m"),
-        ("weekend", "version = 1", "version = 9", "version is 9"),
+        ("weekend", "version = 2", "version = 9", "version is 9"),
         ("reference", "width_m = 0.00138", "width_m = 0.003", "1.15 to 2 mm wide"),
         ("reference", "height_m = 0.00073", "height_m = 0.001", "0.8 mm thick, not 1.07"),
     ],
@@ -86,6 +93,12 @@ def test_a_line_that_cannot_be_built(tmp_path, capsys, build, old, new, words):
 def test_another_line_never_replaces_the_committed_builds_unasked(capsys):
     assert main(["weekend", "--line", str(PRESET_FOLDER / "reference.toml")]) == 2
     assert "--out" in capsys.readouterr().err
+
+
+def test_the_filter_board_takes_no_line(tmp_path, capsys):
+    line = str(PRESET_FOLDER / "reference.toml")
+    assert main(["filters", "--line", line, "--out", str(tmp_path)]) == 2
+    assert "reference or weekend" in capsys.readouterr().err
 
 
 def test_with_no_kicad_it_says_what_to_install(tmp_path, capsys, monkeypatch):

@@ -8,7 +8,15 @@ from scipy.ndimage import binary_erosion
 
 from sixport.design import Substrate, analyse_microstrip
 from sixport_sim.line_file import PRESET_FOLDER, read_description
-from tests.hardware.copper import HARDWARE, PER_MM, REFERENCE, pixel, reference_board, rows
+from tests.hardware.copper import (
+    HARDWARE,
+    PER_MM,
+    REFERENCE,
+    bought,
+    pixel,
+    reference_board,
+    value_of,
+)
 from tests.sim.lines import nominal
 
 LINE = nominal("reference")
@@ -48,24 +56,26 @@ def test_the_pads_are_where_they_are_simulated(board):
         )
 
 
-def test_the_parts_that_are_bought_have_the_simulated_values():
-    def value(row):
-        scale = {"R": 1, "k": 1e3, "p": 1e-12, "n": 1e-9}[row["value"][-1]]
-        return float(row["value"][:-1]) * scale
+def test_the_esd_clamp_is_where_it_is_simulated_and_is_the_first_thing_that_a_strike_meets(board):
+    assert from_test_port_m(board, "D5", 1) == pytest.approx(LINE.esd.position_m, abs=1e-6)
+    assert (board.net("D5", 1), board.net("D5", 2)) == (board.net("J1", 1), board.net("J1", 2))
+    on_line = [pin for pin in board.pins if board.net(*pin) == board.net("J1", 1)]
+    assert sorted(on_line, key=lambda pin: from_test_port_m(board, *pin))[1] == ("D5", "1")
+    assert sum(abs(hole - board.land("D5", 2)) < 1 for hole in board.holes) == 2
 
-    bought = {
-        name: row for row in rows(REFERENCE / "parts.csv") for name in row["references"].split()
-    }
+
+def test_the_parts_that_are_bought_have_the_simulated_values():
+    listed = bought(REFERENCE)
     for k, detector in enumerate(LINE.detectors, start=1):
         tap, back, hold, *legs = (
-            value(bought[name.format(k)]) for name in ("R{}1", "R{}2", "C{}1", "R{}3", "R{}4")
+            value_of(listed[name.format(k)]) for name in ("R{}1", "R{}2", "C{}1", "R{}3", "R{}4")
         )
         assert (tap, back, hold, sum(legs)) == pytest.approx(
             (detector.tap_ohm, detector.return_ohm, detector.hold_f, detector.filter_ohm), abs=0
         )
-        assert bought[f"D{k}"]["value"] == DESCRIPTION["detector"]["diode"]
+        assert listed[f"D{k}"]["value"] == DESCRIPTION["detector"]["diode"]
     for number, pad in enumerate(LINE.pads, start=5):
-        near, series, far = (value(bought[f"R{number}{n}"]) for n in (1, 2, 3))
+        near, series, far = (value_of(listed[f"R{number}{n}"]) for n in (1, 2, 3))
         assert (series, (near, far)) == (pad.series_ohm, pad.shunt_ohm)
 
 
@@ -110,7 +120,7 @@ def test_the_signal_passes_through_each_pad_and_every_tap_hangs_on_it(board):
 @pytest.mark.parametrize("k", CHANNELS)
 def test_each_detector_has_its_dc_return_and_a_positive_output(board, k):
     net, ground = board.net, board.net("J1", 2)
-    cathode, anode = net(f"D{k}", 1), net(f"D{k}", 2)
+    anode, cathode = net(f"D{k}", 1), net(f"D{k}", 2)
     assert len({anode, cathode, ground}) == 3
     assert net(f"R{k}1", 2) == net(f"R{k}2", 1) == anode
     assert net(f"C{k}1", 1) == net(f"R{k}3", 1) == cathode
@@ -120,7 +130,7 @@ def test_each_detector_has_its_dc_return_and_a_positive_output(board, k):
 @pytest.mark.parametrize("k", CHANNELS)
 def test_the_rf_stubs_are_short_and_grounded_close_by(board, k):
     assert abs(board.land(f"R{k}1", 1).imag - board.land("J1", 1).imag) < 0.69  # on the line
-    assert abs(board.land(f"D{k}", 2) - board.land(f"R{k}1", 1)) < 2.5
+    assert abs(board.land(f"D{k}", 1) - board.land(f"R{k}1", 1)) < 2.5
     for grounded in (f"R{k}2", f"C{k}1"):
         assert min(abs(hole - board.land(grounded, 2)) for hole in board.holes) < 1
 

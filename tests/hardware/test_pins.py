@@ -2,11 +2,16 @@
 
 import pytest
 
-from hardware.generator.kicad import verdicts
 from sixport_fw import pins
-from tests.hardware.copper import PICO_GROUNDS, PICO_PIN_OF_GPIO, REFERENCE, reference_board
+from tests.hardware.copper import (
+    PICO_GROUNDS,
+    PICO_PIN_OF_GPIO,
+    REFERENCE,
+    assert_copper_joins_what_the_schematic_joins,
+    reference_board,
+)
 
-# The far end of each GPIO. U1's pins are the ADS131M04's in TSSOP-20; the headers' are as lettered.
+# The far end of each GPIO. U1's pins are from TI's sheet SBAS890B; the headers' are as lettered.
 FAR_ENDS = {
     "ADC_SYNC": [("U1", 11)],
     "ADC_CS": [("U1", 12)],
@@ -105,8 +110,4 @@ def test_each_supply_pin_is_decoupled_close_by(board, chip, pin, capacitor):
 
 
 def test_the_copper_joins_just_what_the_schematic_joins(board):
-    schematic = verdicts.schematic_netlist((REFERENCE / "sixport.net").read_text("utf-8"))
-    assert set(schematic) == board.pins
-    pairs = {(name, board.net(*pin)) for pin, name in schematic.items()}
-    names, islands = zip(*pairs, strict=True)
-    assert len(set(names)) == len(set(islands)) == len(pairs) > 50
+    assert_copper_joins_what_the_schematic_joins(board, REFERENCE / "sixport.net")

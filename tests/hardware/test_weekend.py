@@ -7,7 +7,10 @@ import numpy as np
 import pytest
 
 from hardware.generator.__main__ import main
+from hardware.generator.description import read_line
+from hardware.generator.weekend.copper import pattern
 from sixport_fw import pins
+from sixport_sim.line_file import PRESET_FOLDER
 from tests.hardware.copper import HARDWARE, PICO_GROUNDS, PICO_PIN_OF_GPIO, rows
 from tests.sim.lines import noise_gain, nominal
 
@@ -49,6 +52,18 @@ def test_the_mask_is_the_simulated_line_at_full_size(view, source_side):
     assert side == source_side
     assert taps_m + LINE.length_m / 2 == pytest.approx(LINE.tap_positions_m, abs=1e-6)
     assert pads_m + LINE.length_m / 2 == pytest.approx([p.position_m for p in LINE.pads], abs=1e-6)
+
+
+def test_the_suppressor_bridges_the_line_and_a_ground_that_is_wired_through():
+    board = pattern(read_line(PRESET_FOLDER / "weekend.toml"))
+    (bridge,) = (bridge for bridge in board.bridges if bridge.reference == "D5")
+    nets = [
+        {i.net for i in board.islands if i.box.distance(end) == 0}
+        for end in (bridge.start, bridge.end)
+    ]
+    assert nets == [{"RF0"}, {"GND"}]
+    assert LINE.length_m - bridge.start.real / 1e3 == pytest.approx(LINE.esd.position_m)
+    assert min(abs(hole - bridge.end) for hole in board.holes) < 1.5
 
 
 def test_the_line_is_drawn_wider_by_what_the_etchant_takes():

@@ -66,6 +66,9 @@ def test_the_reference_line_agrees_with_a_circuit_solver():
         for side, ohm in zip((-1, 1), pad.shunt_ohm, strict=True):
             leg = to_ground(f"leg{k}{side}", chip(ohm, stray) + 1j * OMEGA * stray.via_h)
             parts.append((pad.position_m + side * pad.span_m / 2, [(leg, 0)]))
+    esd = line.esd
+    clamp_ohm = esd.series_ohm + 1j * OMEGA * esd.series_h + 1 / (1j * OMEGA * esd.capacitance_f)
+    parts.append((esd.position_m, [(to_ground("esd", clamp_ohm), 0)]))
     parts.append((line.length_m, [(Circuit.Port(FREQUENCY, "source"), 0)]))
 
     nodes, here = [[(Circuit.Port(FREQUENCY, "test"), 0)]], 0.0

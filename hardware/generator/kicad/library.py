@@ -1,6 +1,7 @@
 """Symbols and footprints by name, from KiCad's installed libraries and from this project's."""
 
 import os
+from collections.abc import Collection
 from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
@@ -97,7 +98,8 @@ def footprint(full_name: str) -> Footprint:
     else:
         path = shared_file("footprints", f"{library}.pretty", f"{name}.kicad_mod")
         node = parse(path.read_text(encoding="utf-8"))
-    return Footprint(node, [_land(pad) for pad in children(node, "pad")], _courtyard(node))
+    lands = [_land(pad) for pad in children(node, "pad") if pad[1]]  # the rest are only paste
+    return Footprint(node, lands, _courtyard(node))
 
 
 def _land(pad: Node) -> Land:
@@ -121,14 +123,18 @@ def _courtyard(node: Node) -> Box:
     return Box.around(points)
 
 
-def write_own_library(folder: Path) -> None:
-    """The project's symbols and footprints, and the tables by which KiCad finds them."""
+def write_own_library(folder: Path, used: Collection[str]) -> None:
+    """Our own among the `used` symbols and footprints, and the tables by which KiCad finds them."""
     pretty = folder / f"{OWN}.pretty"
     pretty.mkdir()
-    files = {pretty / f"{name}.kicad_mod": node for name, node in FOOTPRINTS.items()}
+    footprints, symbols = (
+        {name: node for name, node in nodes.items() if f"{OWN}:{name}" in used}
+        for nodes in (FOOTPRINTS, SYMBOLS)
+    )
+    files = {pretty / f"{name}.kicad_mod": node for name, node in footprints.items()}
     files[folder / f"{OWN}.kicad_sym"] = [
         *("kicad_symbol_lib", ["version", 20211014], ["generator", OWN]),
-        *SYMBOLS.values(),
+        *symbols.values(),
     ]
     for kind, suffix in (("sym", "kicad_sym"), ("fp", "pretty")):
         files[folder / f"{kind}-lib-table"] = parse(

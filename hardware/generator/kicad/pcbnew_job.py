@@ -32,7 +32,8 @@ def plot(path: Path, folder: Path) -> None:
     options.SetPlotViaOnMaskLayer(False)
     options.SetPlotValue(False)
     options.SetDrillMarksType(pcbnew.PCB_PLOT_PARAMS.NO_DRILL_SHAPE)  # or each hole gets a dot
-    for name in _PLOTTED:
+    inner = [f"In{n}_Cu" for n in range(1, board.GetCopperLayerCount() - 1)]
+    for name in (*_PLOTTED, *inner):
         plotter.SetLayer(getattr(pcbnew, name))
         plotter.OpenPlotfile(name, pcbnew.PLOT_FORMAT_GERBER, name)
         plotter.PlotLayer()

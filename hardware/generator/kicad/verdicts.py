@@ -32,7 +32,7 @@ def board_netlist(board_text: str) -> Netlist:
     netlist: Netlist = {}
     for footprint in children(parse(board_text), "footprint"):
         reference = next(t[2] for t in children(footprint, "fp_text") if t[1] == "reference")
-        for pad in children(footprint, "pad"):
+        for pad in (pad for pad in children(footprint, "pad") if pad[1]):
             net = "".join(node[2] for node in children(pad, "net"))
             if netlist.setdefault((reference, pad[1]), net) != net:
                 raise DesignError(f"the lands of {reference} pin {pad[1]} are on different nets")

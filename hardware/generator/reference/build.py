@@ -1,60 +1,36 @@
-"""Writes the reference board's files, and has KiCad check them."""
+"""Writes the reference board's files."""
 
-import re
-import shutil
-import tempfile
 from pathlib import Path
 
+from .. import parts
+from ..board.build import write_board
+from ..board.components import Circuit
+from ..board.ordering import fitted_parts
 from ..description import Line
-from ..kicad import library, verdicts
-from ..kicad.sexpr import child, dump, parse
-from ..kicad.tools import KiCad
-from ..parts import cost_by_group, write_parts_list
-from . import board_file, floorplan, ordering, schematic
-from .circuit import design
-from .identity import NAME
-from .picture import write_pictures
+from ..parts import Part, Purchase
+from . import floorplan, schematic
+from .circuit import HOLES, IDENTITY, design
 
 
 def build(line: Line, folder: Path) -> list[str]:
     """Fill the empty `folder`, and return a line for each thing that was established."""
     circuit = design(line)
-    board = floorplan.lay_out(line, circuit)
-    library.write_own_library(folder)
-    for suffix, text in {
-        "kicad_pro": board_file.project_text(),
-        "kicad_sch": schematic.draw(line, circuit),
-        "kicad_pcb": board_file.board_text(board, line),
-    }.items():
-        (folder / f"{NAME}.{suffix}").write_text(text, encoding="utf-8")
-    with tempfile.TemporaryDirectory() as scratch:  # KiCad litters, and rewrites the project file
-        findings = _check_and_export(
-            KiCad(shutil.copytree(folder, Path(scratch, NAME)), NAME), folder
-        )
-    purchases = ordering.purchases(circuit, line.laminate)
-    write_parts_list(folder / "parts.csv", purchases)
-    ordering.write_placements(folder / "placements.csv", board)
-    write_pictures(folder, board)
-    return [*findings, cost_by_group(purchases)]
+    board, drawing = floorplan.lay_out(line, circuit), schematic.draw(line, circuit)
+    return write_board(IDENTITY, board, drawing, purchases(circuit, line.laminate), folder)
 
 
-def _check_and_export(kicad: KiCad, folder: Path) -> list[str]:
-    verdicts.require_clean_drc(kicad.drc_report())
-    verdicts.require_clean_erc(kicad.erc_report())
-    exported = kicad.netlist()
-    netlist = verdicts.schematic_netlist(exported)
-    on_board = verdicts.board_netlist(kicad.board.read_text(encoding="utf-8"))
-    verdicts.require_same_netlist(netlist, on_board)
-
-    # Dates and paths are left out, so that the same design always gives the same bytes.
-    nets = ["export", ["version", "E"], child(parse(exported), "nets")]
-    (folder / f"{NAME}.net").write_text(dump(nets) + "\n", encoding="utf-8")
-    pdf = re.sub(rb"/CreationDate \(.*\)", lambda m: b" " * len(m[0]), kicad.schematic_pdf())
-    (folder / "schematic.pdf").write_bytes(pdf)
-    shutil.copy(kicad.board, folder)
-    ordering.write_gerbers(kicad.folder / "gerbers", folder)
+def purchases(circuit: Circuit, laminate: str) -> list[Purchase]:
+    """The group "board" is all that the board needs. The other groups feed it."""
+    socket = Part(
+        "Socket", "Socket for the Pico, 1 x 20, 2.54 mm", "Sullins", "PPTC201LFBN-RC", 1.2
+    )
+    bare = Part(
+        "Bare board", f"Two layers, {laminate}; the smallest order, of five", "any", "", 5.0
+    )
     return [
-        "ERC: no errors and no warnings",
-        "DRC: no violations and nothing unconnected",
-        f"netlist: all {len(netlist)} pins are on the same nets in the schematic and on the board",
+        *fitted_parts(circuit),
+        Purchase(socket, 2),
+        Purchase(bare),
+        Purchase(parts.STAND_OFF, len(HOLES)),
+        *parts.source_and_filters(),
     ]

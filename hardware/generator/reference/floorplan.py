@@ -1,13 +1,15 @@
 """The whole layout: line, converter, Pico and headers, from the top edge down."""
 
+from ..board.components import SUPPLIES, Circuit
+from ..board.identity import Stackup
+from ..board.layout import LAYERS, POWER_MM, SIGNAL_MM, TOP, VIA_MM, Copper, Layout
+from ..board.router import GRID_MM, route
 from ..description import Line
 from ..errors import DesignError
 from ..geometry import Box, Stroke, alongside, jog
 from ..pico import PITCH_MM, pin_number
 from . import rf_section, silkscreen
-from .circuit import HEADERS, HOLES, SUPPLIES, Circuit
-from .layout import LAYERS, POWER_MM, SIGNAL_MM, TOP, VIA_MM, Copper, Layout
-from .router import GRID_MM, route
+from .circuit import HEADERS, HOLES
 
 HEIGHT_MM = 82.0
 
@@ -23,7 +25,8 @@ _FIRST_LANE_MM, _LANE_PITCH_MM = 22.6, 1.3
 def lay_out(line: Line, circuit: Circuit) -> Layout:
     if line.length_mm < 78:
         raise DesignError(f"the parts need a board 78 mm long or more, not {line.length_mm:g} mm")
-    board = Layout(circuit, Box.around([0, complex(line.length_mm, HEIGHT_MM)]))
+    stackup = Stackup((line.copper_mm,) * 2, (line.height_mm,), line.eps_r, line.loss_tangent)
+    board = Layout(circuit, Box.around([0, complex(line.length_mm, HEIGHT_MM)]), stackup)
     rf_section.lay_out(board, line)
     _holes(board, line)
     _converter(board)
@@ -40,10 +43,7 @@ def lay_out(line: Line, circuit: Circuit) -> Layout:
         route(board, net, POWER_MM if net in SUPPLIES else SIGNAL_MM)
     rf_section.fence(board, line)
     silkscreen.letter(board, line)
-    columns = round(line.length_mm / 3.5)
-    xs = [1.5 + (line.length_mm - 3) * column / columns for column in range(columns + 1)]
-    ys = [1.5 + (HEIGHT_MM - 3) * row / 23 for row in range(24)]
-    board.stitch([complex(x, y) for y in ys for x in xs], spacing_mm=1.5)
+    board.stitch_all_over(3.5)
     return board
 
 

@@ -4,12 +4,12 @@ from itertools import pairwise, product
 
 import numpy as np
 
+from ..board.components import GROUND
+from ..board.layout import SIGNAL_MM, Layout
 from ..description import Attenuator, Line, Tap
 from ..errors import DesignError
 from ..geometry import Box
 from ..kicad.own_footprints import SMA_LAND_END_MM
-from .circuit import GROUND
-from .layout import SIGNAL_MM, Layout
 
 LINE_Y_MM = 13.0
 POUR_GAP_MM = 1.5  # twice the laminate's thickness, so that the line stays a plain microstrip
@@ -36,6 +36,8 @@ def lay_out(board: Layout, line: Line) -> None:
         raise DesignError(f"the connectors suit a board 0.8 mm thick, not {line.thickness_mm:g}")
     board.place("J1", on_line(line, 0), 180)
     board.place("J2", on_line(line, line.length_mm))
+    _chip_on_line(board, line, "D5", on_line(line, line.esd_mm), 1)
+    board.ground(("D5", 2), -0.33 + 0.85j, 0.33 + 0.85j)
     for tap in line.taps:
         _detector(board, line, tap)
     for pad in line.attenuators:
@@ -59,8 +61,8 @@ def fence(board: Layout, line: Line) -> None:
     board.stitch(spots, spacing_mm=0.8)
 
 
-def _resistor_on_line(board: Layout, line: Line, reference: str, at: complex, side: int) -> None:
-    """Stand a resistor across the line's edge, with its first land wholly on the line."""
+def _chip_on_line(board: Layout, line: Line, reference: str, at: complex, side: int) -> None:
+    """Stand an 0402 part across the line's edge, with its first land wholly on the line."""
     centre = at + side * 1j * (line.width_mm / 2 + _INNER_EDGE_MM + 0.01)
     board.place(reference, centre, 270 if side > 0 else 90)
     board.track(board.circuit[reference].nets["1"], _STUB_MM, at, board.pin(reference, 1))
@@ -70,21 +72,21 @@ def _detector(board: Layout, line: Line, tap: Tap) -> None:
     k, side = tap.number, ground_side(tap)
     tap_r, return_r, positive_r, negative_r = (f"R{k}{n}" for n in (1, 2, 3, 4))
     diode, hold, outwards = f"D{k}", f"C{k}1", 0 if side > 0 else 180
-    _resistor_on_line(board, line, tap_r, on_line(line, tap.position_mm), 1)
+    _chip_on_line(board, line, tap_r, on_line(line, tap.position_mm), 1)
     node = board.pin(tap_r, 2)
-    board.place(diode, node + 1.7j, 90)
-    anode, cathode = board.pin(diode, 2), board.pin(diode, 1)
+    board.place(diode, node + 1.7j, 270)
+    anode, cathode = board.pin(diode, 1), board.pin(diode, 2)
     board.place(return_r, anode + 1.65 * side, outwards)
     board.place(hold, cathode + 1.68 * side, outwards)
-    board.join(_STUB_MM, (tap_r, 2), (diode, 2), (return_r, 1))
-    board.join(_STUB_MM, (diode, 1), (hold, 1))
+    board.join(_STUB_MM, (tap_r, 2), (diode, 1), (return_r, 1))
+    board.join(_STUB_MM, (diode, 2), (hold, 1))
     # The diode's RF current runs back through the hold capacitor and the return resistor.
     board.join(_STUB_MM, (return_r, 2), (hold, 2))
     board.ground((return_r, 2), 0.8 * side)
     board.ground((hold, 2), 0.8 * side)
     board.place(positive_r, cathode + 1.5j, 270)
     board.place(negative_r, board.pin(hold, 2) + 1.5j, 270)
-    board.join(SIGNAL_MM, (diode, 1), (positive_r, 1))
+    board.join(SIGNAL_MM, (diode, 2), (positive_r, 1))
     board.join(SIGNAL_MM, (hold, 2), (negative_r, 1))
     board.unpoured.append(Box.around([node - side, board.pin(negative_r, 2) + 0.57 * side + 1.2j]))
     board.via(GROUND, anode - 1.4 * side + 0.1j)
@@ -95,7 +97,7 @@ def _attenuator(board: Layout, line: Line, pad: Attenuator) -> None:
     centre = on_line(line, pad.position_mm)
     board.place(series, centre)
     for shunt, side in ((near, 1), (far, -1)):
-        _resistor_on_line(board, line, shunt, centre + side * pad.span_mm / 2, -1)
+        _chip_on_line(board, line, shunt, centre + side * pad.span_mm / 2, -1)
         board.ground((shunt, 2), -0.33 - 0.85j, 0.33 - 0.85j)
 
 
@@ -104,7 +106,7 @@ def _microstrip(board: Layout, line: Line) -> None:
     taper_mm = _INNER_EDGE_MM + line.width_mm / 2 + 0.01
     launch_mm = 0.3 + line.width_mm / 2
     pads = line.attenuators
-    joints = [tap.position_mm for tap in line.taps]
+    joints = [line.esd_mm, *(tap.position_mm for tap in line.taps)]
     joints += [pad.position_mm + side * pad.span_mm / 2 for pad in pads for side in (-1, 1)]
     starts = [launch_mm, *(pad.position_mm + taper_mm for pad in pads)]
     stops = [*(pad.position_mm - taper_mm for pad in pads), line.length_mm - launch_mm]

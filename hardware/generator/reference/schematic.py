@@ -1,88 +1,38 @@
-"""The reference board's schematic, on one A3 page.
-
-Its wires are drawn from pin to pin, apart from the nets that `circuit` gives the board, so the
-comparison of KiCad's netlist with the board's is a check on both.
-"""
+"""The reference board's schematic, on one A3 page."""
 
 from itertools import pairwise
 
+from ..board.components import GROUND, Circuit
+from ..board.drawing import LEFT, RIGHT, Drawing
 from ..description import Attenuator, Line, Tap
-from ..kicad.sheet import Caption, Pin, Sheet
-from .circuit import GROUND, HEADERS, HOLES, SUPPLIES, TEST_POINTS, Circuit
-from .identity import title_block
+from ..kicad.sheet import Caption, Pin
+from .circuit import HEADERS, HOLES, IDENTITY, TEST_POINTS
 
-_RIGHT = Caption(1.2 - 0.45j, "left")
-_LEFT = Caption(-1.2 - 0.45j, "right")
-_ABOVE = Caption(-2j)
 _LINE_Y = 16
 
 
-class _Drawing(Sheet):
-    """A sheet that knows the circuit, and so can place a component by its reference."""
-
-    def __init__(self, circuit: Circuit) -> None:
-        super().__init__()
-        self.circuit = circuit
-
-    def put(
-        self, reference: str, at: complex, caption: Caption, angle: int = 0, mirrored: bool = False
-    ) -> dict[str, Pin]:
-        component = self.circuit[reference]
-        part = component.part
-        fields = {"Reference": reference, "Value": part.value, "Footprint": component.footprint}
-        fields |= {"Datasheet": "~", "Manufacturer": part.maker, "MPN": part.number}
-        return self.symbol(
-            *(component.symbol, at, fields, caption),
-            angle_deg=angle,
-            mirrored=mirrored,
-            in_bom=component.is_bought,
-        )
-
-    def series(self, reference: str, at: complex, angle: int = 90) -> tuple[complex, complex]:
-        """A part that lies across the page: its left end and its right end."""
-        ends = [pin.at for pin in self.put(reference, at, _ABOVE, angle).values()]
-        left, right = sorted(ends, key=lambda end: end.real)
-        return left, right
-
-    def shunt(self, reference: str, top: complex, caption: Caption = _RIGHT) -> None:
-        """A part that hangs from `top` to ground."""
-        pins = self.put(reference, top + 2.5j, caption)
-        self.wire(top, pins["1"].at)
-        self.power(GROUND, pins["2"].at)
-
-    def lead(self, pin: Pin, net: str | None, length: float = 6) -> None:
-        """End a pin in a label, a power symbol, or the cross that says it is not connected."""
-        if net is None:
-            self.no_connect(pin.at)
-        elif net == GROUND or net in SUPPLIES:
-            end = pin.at + pin.outward * (length if pin.outward.real else 1)
-            self.wire(pin.at, end)
-            self.power(net, end)
-        else:
-            end = pin.at + pin.outward * length
-            self.wire(pin.at, end)
-            self.label(net, end, leftwards=pin.outward.real > 0)
-
-
 def draw(line: Line, circuit: Circuit) -> str:
-    page = _Drawing(circuit)
+    page = Drawing(circuit)
     _sampled_line(page, line)
     _converter(page)
     _supplies(page)
     _controller(page)
     _headers(page)
-    _bare_copper(page)
-    return page.text(title_block())
+    page.frame("Test points and mounting holes", 80 + 82j, 117 + 110j)
+    page.bare_copper(TEST_POINTS, HOLES, 84 + 93j)
+    return page.text(IDENTITY.title_block)
 
 
-def _sampled_line(page: _Drawing, line: Line) -> None:
+def _sampled_line(page: Drawing, line: Line) -> None:
     page.frame("Sampled line and detectors", 6 + 6j, 159 + 40j)
     page.note(
         f"50 ohm microstrip, {line.width_mm:g} mm wide and {line.length_mm:g} mm long, on "
         f"{line.laminate}. Positions are from the board's edge at the test port.\n"
         "Each detector's DC returns through its own resistor. Its N input is taken from the ground "
-        "of its own hold capacitor, so that no ground drop is measured.",
-        7 + 37j,
+        "of its own hold capacitor, so that no ground drop is measured.\n"
+        "The mark on an SMS7630-079LF is its ANODE, pin 1, unlike most diodes. It faces the line. "
+        "D5 clamps static, and goes either way round.",
+        7 + 36.5j,
     )
     source = page.put("J2", complex(10, _LINE_Y), Caption(-2.5j), mirrored=True)
     test = page.put("J1", complex(155, _LINE_Y), Caption(-2.5j))
@@ -96,7 +46,7 @@ def _sampled_line(page: _Drawing, line: Line) -> None:
     here = source["1"].at
     page.label(f"RF{len(line.attenuators)}", here)
     positions_mm = [line.length_mm, *(tap.position_mm for tap in taps), 0]
-    gaps = zip(pairwise([12, *tap_xs, 153]), pairwise(positions_mm), strict=True)
+    gaps = zip(pairwise([12, *tap_xs, 149]), pairwise(positions_mm), strict=True)
     for (left, right), (far_mm, near_mm) in gaps:
         pads = [pad for pad in line.attenuators[::-1] if near_mm < pad.position_mm < far_mm]
         for index, pad in enumerate(pads):
@@ -105,31 +55,34 @@ def _sampled_line(page: _Drawing, line: Line) -> None:
             page.wire(here, entry)
             here = leaving
     page.wire(here, test["1"].at)
+    clamp = page.put("D5", complex(149, _LINE_Y + 4), RIGHT, 270)
+    page.wire(complex(149, _LINE_Y), clamp["1"].at)
+    page.power(GROUND, clamp["2"].at)
 
 
-def _attenuator(page: _Drawing, pad: Attenuator, at: complex) -> tuple[complex, complex]:
+def _attenuator(page: Drawing, pad: Attenuator, at: complex) -> tuple[complex, complex]:
     near, series, far = pad.references
-    page.shunt(far, at - 3, _LEFT)
+    page.shunt(far, at - 3, LEFT)
     page.shunt(near, at + 3)
     page.note(f"pad at {pad.position_mm:g} mm", at - 3.5 - 4j)
     page.label(f"RF{pad.number - 1}", at + 3.5)
     return page.series(series, at)
 
 
-def _detector(page: _Drawing, tap: Tap, top: complex) -> None:
+def _detector(page: Drawing, tap: Tap, top: complex) -> None:
     k, node = tap.number, top + 10j
     page.note(f"v{k} at {tap.position_mm:g} mm", top - 3 - 1.5j)
-    pins = page.put(f"R{k}1", top + 4j, _RIGHT)
+    pins = page.put(f"R{k}1", top + 4j, RIGHT)
     page.wire(top, pins["1"].at)
     page.shunt(f"R{k}2", node + 1j)
-    anode, cathode = page.series(f"D{k}", node + 5, 180)
+    anode, cathode = page.series(f"D{k}", node + 5, 0)
     page.wire(pins["2"].at, node, node + 1j)
     page.wire(node, anode)
     page.label(f"TAP{k}", node + 0.5)
     page.label(f"DET{k}", node + 9.5)
 
-    hold = page.put(f"C{k}1", node + 9 + 3j, _RIGHT)
-    across = page.put(f"C{k}2", node + 18 + 3j, _RIGHT)
+    hold = page.put(f"C{k}1", node + 9 + 3j, RIGHT)
+    across = page.put(f"C{k}2", node + 18 + 3j, RIGHT)
     page.power(GROUND, node + 9 + 6j)
     for pin, reference, start, net in (
         ("1", f"R{k}3", cathode, f"V{k}_P"),
@@ -143,7 +96,7 @@ def _detector(page: _Drawing, tap: Tap, top: complex) -> None:
         page.lead(Pin(right, 1), net, 7)
 
 
-def _converter(page: _Drawing) -> None:
+def _converter(page: Drawing) -> None:
     page.frame("Converter and clock", 6 + 42j, 78 + 80j)
     pins = page.put("U1", 26 + 65j, Caption(4 + 9j, "left"))
     for number in [*range(2, 17), 19]:
@@ -173,14 +126,14 @@ def _converter(page: _Drawing) -> None:
         _pull_up(page, reference, complex(x, 73))
 
 
-def _pull_up(page: _Drawing, reference: str, at: complex) -> None:
-    pins = page.put(reference, at, _RIGHT)
+def _pull_up(page: Drawing, reference: str, at: complex) -> None:
+    pins = page.put(reference, at, RIGHT)
     page.power("+3V3", pins["1"].at)
     page.wire(pins["2"].at, at + 3j)
     page.lead(Pin(at + 3j, -1), page.circuit[reference].nets["2"])
 
 
-def _supplies(page: _Drawing) -> None:
+def _supplies(page: Drawing) -> None:
     page.frame("Supplies", 6 + 82j, 78 + 110j)
     rail = 93j
     regulator = page.put("U2", 34 + rail + 1j, Caption(-3.8j))
@@ -211,7 +164,7 @@ def _supplies(page: _Drawing) -> None:
     )
 
 
-def _controller(page: _Drawing) -> None:
+def _controller(page: Drawing) -> None:
     page.frame("Controller", 80 + 42j, 117 + 80j)
     pins = page.put("A1", 98 + 62j, Caption(6.8 + 10j, "left"))
     nets = page.circuit["A1"].nets
@@ -226,7 +179,7 @@ def _controller(page: _Drawing) -> None:
     page.power(GROUND, grounds[-1] + 2j)
 
 
-def _headers(page: _Drawing) -> None:
+def _headers(page: Drawing) -> None:
     page.frame("Headers", 119 + 42j, 159 + 97j)
     for header, y in zip(HEADERS, (52, 64, 77, 89), strict=True):
         top = -(len(header.pins) // 2) * 1j
@@ -239,17 +192,3 @@ def _headers(page: _Drawing) -> None:
     left, right = page.series("R6", 150 + 91j)
     page.lead(Pin(left, -1), "BUZZER", 5)
     page.lead(Pin(right, 1), "PIEZO", 5)
-
-
-def _bare_copper(page: _Drawing) -> None:
-    page.frame("Test points and mounting holes", 80 + 82j, 117 + 110j)
-    for index, (reference, net) in enumerate(TEST_POINTS.items()):
-        at = complex(84 + 7 * index, 93)
-        if net in SUPPLIES:
-            page.lead(page.put(reference, at, Caption(2.5j), 180)["1"], net)
-        else:
-            pin = page.put(reference, at, Caption(-3.2j))["1"]
-            page.lead(pin if net == GROUND else Pin(pin.at, -1), net, 3)
-    for index, reference in enumerate(HOLES):
-        hole = page.put(reference, complex(84 + 5.5 * index, 104), Caption(-2.7j))
-        page.lead(hole["1"], GROUND)

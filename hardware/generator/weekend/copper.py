@@ -17,6 +17,9 @@ _TOP_MM, _BOTTOM_MM = -10.0, 17.0
 _LONGEST_MM = 150
 _LEG_MM = 5  # the length of the lands for a connector's legs
 _STRIP_MM = 13.5  # where the ground strip along the bottom edge begins
+_SUPPRESSOR = Part(
+    "ESD", "Polymer ESD suppressor, 0.06 pF, 0603", "Littelfuse", "PGB1010603MR", 0.4
+)
 
 
 @dataclass(frozen=True)
@@ -27,7 +30,10 @@ class Island:
 
 @dataclass(frozen=True)
 class Bridge:
-    """A part that lies across a gap, with its two ends at `start` and `end`."""
+    """A part that lies across a gap, with its two ends at `start` and `end`.
+
+    A diode's anode, which is its marked end, is at `start`.
+    """
 
     reference: str
     part: Part
@@ -76,6 +82,7 @@ def pattern(line: Line) -> Pattern:
         _detector(board, line, tap, length - tap.position_mm + edge)
     for pad in line.attenuators:
         _attenuator(board, pad, length - pad.position_mm)
+    _protector(board, length - line.esd_mm + edge)
     _require_gaps(board)
     return board
 
@@ -95,6 +102,13 @@ def _detector(board: Pattern, line: Line, tap: Tap, at: complex) -> None:
     board.bridge(f"D{k}", parts.DIODE, at + 3.8j, 1j)
     board.bridge(f"C{k}1", parts.capacitor(line.hold_f, "0805"), at - 1.2 + 5.3j, -1)
     board.bridge(f"R{k}3", parts.resistor(2 * line.leg_ohm, "0805"), at + 7.2j, 1j)
+
+
+def _protector(board: Pattern, at: complex) -> None:
+    """From the line's edge to a ground tab that joins the jack's land."""
+    board.add("GND", at - 0.8 + 1j * GAP_MM, complex(board.outline.size.real - _LEG_MM + 0.5, 6))
+    board.holes.append(at + 2.6j)
+    board.bridge("D5", _SUPPRESSOR, at + 0.4j, 1j)
 
 
 def _attenuator(board: Pattern, pad: Attenuator, x: float) -> None:

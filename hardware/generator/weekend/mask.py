@@ -23,9 +23,10 @@ def write_mask(board: Pattern, folder: Path) -> None:
     drawing.write(axes, "sixport weekend build: etch mask, 1:1", 105 + 25j, 15)
     advice = (
         "Print at 100%, not to fit the page, and measure both rulers. Black is copper.\n"
-        f"Use double-sided {board.laminate}, and keep all the copper of the underside."
+        f"Use double-sided {board.laminate}, and keep all the copper of the underside.\n"
+        "Fit each SMS7630 with its mark, which is the anode, towards the line."
     )
-    drawing.write(axes, advice, 105 + 36j)
+    drawing.write(axes, advice, 105 + 38j)
     mirrored = "Mirrored: lay the printed side against the copper."
     views = [
         ("mirrored", mirrored, 62),
@@ -86,7 +87,7 @@ def write_assembly(board: Pattern, folder: Path) -> None:
         drawing.write(axes, name, at, weight="bold")
     drawing.write(axes, "SOURCE", 5 - 8j, 11)
     drawing.write(axes, "TEST", board.outline.size.real - 4 - 8j, 11)
-    key = "○ is a 0.8 mm hole, wired through. The bar on a diode is its cathode."
+    key = "○ is a 0.8 mm hole, wired through. A diode's mark is its ANODE, and faces the line."
     drawing.write(
         axes, key, complex(board.outline.centre.real, board.outline.corners[2].imag + 2.5)
     )
@@ -94,13 +95,13 @@ def write_assembly(board: Pattern, folder: Path) -> None:
 
 
 def _part(axes: Axes, bridge: Bridge) -> None:
-    """Its value is written on it. A diode has its bar instead."""
+    """Its value is written on it. A diode has the mark on its anode instead."""
     along, middle = unit(bridge.end - bridge.start), (bridge.start + bridge.end) / 2
     is_diode = bridge.part == parts.DIODE
     half = along * (0.7 + 0.45j if is_diode else 1 + 0.625j)
     drawing.rectangle(axes, Box.around([middle - half, middle + half]), "#222222")
     if is_diode:
-        drawing.stroke(axes, [bridge.end - 0.15j + x for x in (-0.35, 0.35)], "white", 1.2)
+        drawing.stroke(axes, [bridge.start + 0.3j + x for x in (-0.35, 0.35)], "white", 2)
         drawing.write(axes, bridge.reference, middle + 1, 7, ha="left")
         return
     angle = 0 if along.real else 90

@@ -18,6 +18,16 @@ _PAPER, _LAMINATE, _TIN, _INK = (255, 255, 255), (150, 140, 90), (205, 208, 212)
 _MASK, _MASK_ON_COPPER = (10, 66, 36), (22, 108, 58)
 _BLACK, _GREY, _GOLD, _DARK_GOLD = (30, 30, 32), (95, 95, 98), (222, 182, 80), (165, 128, 45)
 _CHIP_SIZES = {"0402": 1 + 0.5j, "0603": 1.6 + 0.8j, "0805": 2 + 1.25j}
+_BODIES = {
+    "SC-79": 1.2 + 0.8j,
+    "X1SON": 1 + 0.6j,
+    "TSSOP-20": 4.4 + 6.5j,
+    "SOIC-14": 3.9 + 8.7j,
+    "SOT-23": 1.6 + 2.9j,
+    "QFN-24": 4 + 4j,
+    "WSON-8": 2 + 2j,
+    "Oscillator": 3.2 + 2.5j,
+}
 
 Patch = tuple[Box, Colour]
 
@@ -75,30 +85,34 @@ def _body(board: Layout, reference: str) -> Iterator[Patch]:
     chip = next((size for code, size in _CHIP_SIZES.items() if code in footprint), None)
     if chip:
         yield Box(0, chip), _TIN
-        colour = {"R": _BLACK, "C": (178, 136, 84)}.get(reference[0], _GREY)
+        colour = {"R": _BLACK, "C": (178, 136, 84), "L": (70, 110, 190)}.get(reference[0], _GREY)
         yield Box(0, complex(0.6 * chip.real, chip.imag)), colour
     elif "SMA" in footprint:
-        yield from _sma()
+        yield from _sma(4.76 if "0.8mm" in footprint else 3.25)
     elif "Pico" in footprint or "PinHeader" in footprint:
         yield from ((Box(land.centre, pico.PITCH_MM * (1 + 1j)), _BLACK) for land in lands)
         contact = _GREY if "Pico" in footprint else _GOLD
         yield from ((Box(land.centre, 0.8 + 0.8j), contact) for land in lands)
-    elif reference[0] in "DUX":
-        size = {"D": 1.2 + 0.8j, "U1": 4.4 + 6.5j, "U2": 1.6 + 2.9j, "X": 3.2 + 2.5j}
-        body = Box(0, size.get(reference) or size[reference[0]])
-        yield body, _GOLD if reference[0] == "X" else _BLACK
-        first = lands[0].centre  # a mark by pin 1, which is the cathode of a diode
-        if reference[0] == "D":
-            yield Box(first / 2, 0.2 + 0.8j), _TIN
-        elif reference[0] == "X":
-            yield body.grown(-0.25), _TIN
-        else:
-            yield Box(complex(0.4 - body.size.real / 2, first.imag), 0.4 + 0.4j), _GREY
+    elif package := next((name for name in _BODIES if name in footprint), None):
+        yield from _package(package, lands[0].centre)
 
 
-def _sma() -> Iterator[Patch]:
+def _package(name: str, first_pin: complex) -> Iterator[Patch]:
+    """Its body, and its mark by pin 1."""
+    body = Box(0, _BODIES[name])
+    yield body, _GOLD if name == "Oscillator" else _BLACK
+    if name == "SC-79":
+        yield Box(first_pin / 2, 0.2 + 0.8j), _INK
+    elif name == "Oscillator":
+        yield body.grown(-0.25), _TIN
+    elif name != "X1SON":
+        yield Box(complex(0.4 - body.size.real / 2, first_pin.imag), 0.4 + 0.4j), _GREY
+
+
+def _sma(half_flange_mm: float) -> Iterator[Patch]:
     yield Box.around([-9.5 - 2.7j, 2.7j]), _DARK_GOLD
     yield from ((Box(-8.2 + 0.7 * turn, 0.42 + 6.3j), _GOLD) for turn in range(8))
-    yield Box.around([-1.65 - 4.76j, 4.76j]), _GOLD
-    yield from ((Box(2.37 + y * 1j, 4.75 + 1j), _GOLD) for y in (-4.25, 4.25))
+    yield Box(-0.825, 1.65 + 2j * half_flange_mm), _GOLD
+    for side in (-1, 1):
+        yield Box(2.37 + 1j * side * (half_flange_mm - 0.5), 4.75 + 1j), _GOLD
     yield Box(2, 4 + 0.76j), _GOLD

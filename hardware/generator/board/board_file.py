@@ -2,11 +2,10 @@
 
 import json
 
-from ..description import Line
 from ..geometry import Box, Stroke, turned
 from ..kicad.sexpr import Node, Quoted, child, dump, font, identifier, parse, point, without
-from .circuit import GROUND, SUPPLIES
-from .identity import title_block
+from .components import GROUND, SUPPLIES
+from .identity import Identity, Stackup
 from .layout import (
     CLEARANCE_MM,
     DRILL_MM,
@@ -20,7 +19,7 @@ from .layout import (
 )
 
 _ON_PAGE = 50 + 50j
-_LAYER_TABLE = """(layers (0 "F.Cu" signal) (31 "B.Cu" signal)
+_OTHER_LAYERS = """((31 "B.Cu" signal)
     (34 "B.Paste" user) (35 "F.Paste" user) (36 "B.SilkS" user "B.Silkscreen")
     (37 "F.SilkS" user "F.Silkscreen") (38 "B.Mask" user) (39 "F.Mask" user)
     (40 "Dwgs.User" user "User.Drawings") (44 "Edge.Cuts" user) (45 "Margin" user)
@@ -30,8 +29,8 @@ _LAYER_TABLE = """(layers (0 "F.Cu" signal) (31 "B.Cu" signal)
 Nets = dict[str, Node]
 
 
-def board_text(board: Layout, line: Line) -> str:
-    nets = _nets(board)
+def board_text(board: Layout, identity: Identity) -> str:
+    nets, stackup = _nets(board), board.stackup
     corners = [corner + _ON_PAGE for corner in board.outline.corners]
     items = [_footprint(board, reference, nets) for reference in board.placements]
     items += [
@@ -47,13 +46,16 @@ def board_text(board: Layout, line: Line) -> str:
         for t in board.texts
     ]
     items += _tracks_and_vias(board, nets)
-    items += [_pour(board.outline, layer, nets[GROUND]) for layer in LAYERS]
-    items += [_keep_pour_out(box) for box in board.unpoured]
+    items += [_pour(board.outline, layer, nets[GROUND]) for layer in stackup.layers]
+    items += [_keep_pour_out(box, TOP) for box in board.unpoured]
+    items += [_keep_pour_out(box, stackup.layers[1]) for box in board.voids]
+    upper_layers = [[n, Quoted(name), "signal"] for n, name in enumerate(stackup.layers[:-1])]
     document = [
         *("kicad_pcb", ["version", 20211014], ["generator", "sixport"]),
-        ["general", ["thickness", line.thickness_mm]],
-        *(["paper", Quoted("A4")], title_block(), parse(_LAYER_TABLE)),
-        _setup(line, bottom_left=corners[3]),
+        ["general", ["thickness", stackup.thickness_mm]],
+        *(["paper", Quoted("A4")], identity.title_block),
+        ["layers", *upper_layers, *parse(_OTHER_LAYERS)],
+        _setup(stackup, bottom_left=corners[3]),
         ["net", 0, Quoted("")],
         *nets.values(),
         *(item if item[0] == "footprint" else _stamped(item) for item in items),
@@ -62,7 +64,7 @@ def board_text(board: Layout, line: Line) -> str:
 
 
 def project_text() -> str:
-    """The design rules, which every cheap two-layer service meets with room to spare."""
+    """The design rules, which every cheap service meets with room to spare."""
     rules = {
         "min_clearance": CLEARANCE_MM,
         "min_copper_edge_clearance": EDGE_CLEARANCE_MM,
@@ -98,20 +100,27 @@ def _net_of(board: Layout, reference: str, number: str) -> str:
     return board.circuit[reference].nets.get(number, f"unconnected-({reference}-Pad{number})")
 
 
-def _setup(line: Line, bottom_left: complex) -> Node:
+def _setup(stackup: Stackup, bottom_left: complex) -> Node:
     """The Gerbers and drills take the bottom left corner as their origin."""
-    stackup = f"""(stackup
+    coppers = [
+        f'(layer "{name}" (type "copper") (thickness {mm}))'
+        for name, mm in zip(stackup.layers, stackup.copper_mm, strict=True)
+    ]
+    kinds = ("core",) if len(coppers) == 2 else ("prepreg", "core", "prepreg")
+    dielectrics = [
+        f'(layer "dielectric {n + 1}" (type "{kinds[n]}") (thickness {mm}) (material "FR4") '
+        f"(epsilon_r {stackup.eps_r}) (loss_tangent {stackup.loss_tangent})) {coppers[n + 1]}"
+        for n, mm in enumerate(stackup.dielectrics_mm)
+    ]
+    layers = f"""(stackup
         (layer "F.SilkS" (type "Top Silk Screen")) (layer "F.Paste" (type "Top Solder Paste"))
         (layer "F.Mask" (type "Top Solder Mask") (thickness 0.01))
-        (layer "F.Cu" (type "copper") (thickness {line.copper_mm}))
-        (layer "dielectric 1" (type "core") (thickness {line.height_mm}) (material "FR4")
-            (epsilon_r {line.eps_r}) (loss_tangent {line.loss_tangent}))
-        (layer "B.Cu" (type "copper") (thickness {line.copper_mm}))
+        {coppers[0]} {" ".join(dielectrics)}
         (layer "B.Mask" (type "Bottom Solder Mask") (thickness 0.01))
         (layer "B.Paste" (type "Bottom Solder Paste"))
         (layer "B.SilkS" (type "Bottom Silk Screen"))
         (copper_finish "HAL lead-free") (dielectric_constraints no))"""
-    return ["setup", parse(stackup), ["pad_to_mask_clearance", 0], ["aux_axis_origin", bottom_left]]
+    return ["setup", parse(layers), ["pad_to_mask_clearance", 0], ["aux_axis_origin", bottom_left]]
 
 
 def _footprint(board: Layout, reference: str, nets: Nets) -> Node:
@@ -122,7 +131,7 @@ def _footprint(board: Layout, reference: str, nets: Nets) -> Node:
         if item[0] in ("pad", "fp_text"):  # these two hold their angle on the board
             angle_deg = sum(int(angle) for angle in child(item, "at")[3:]) + placement.angle_deg
             item[item.index(child(item, "at"))] = ["at", point(item, "at"), angle_deg % 360]
-        if item[0] == "pad":
+        if item[0] == "pad" and item[1]:  # one with no number is a window in the stencil
             item.append(nets[_net_of(board, reference, item[1])])
         elif item[:2] == ["fp_text", "value"]:
             item[2] = Quoted(component.part.value)
@@ -177,12 +186,12 @@ def _pour(outline: Box, layer: str, ground: Node) -> Node:
     return ["zone", ground[:2], ["net_name", ground[2]], ["layer", layer], *rules, polygon]
 
 
-def _keep_pour_out(box: Box) -> Node:
+def _keep_pour_out(box: Box, layer: str) -> Node:
     rules = parse(
         '((net 0) (net_name "") (hatch edge 0.508) (keepout (tracks allowed) (vias allowed) '
         "(pads allowed) (copperpour not_allowed) (footprints allowed)))"
     )
-    return ["zone", ["layer", TOP], *rules, ["polygon", _outline(box)]]
+    return ["zone", ["layer", layer], *rules, ["polygon", _outline(box)]]
 
 
 def _outline(box: Box) -> Node:

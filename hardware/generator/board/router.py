@@ -1,7 +1,7 @@
 """A small maze router for the logic and the supplies, so that a changed pin map needs no drawing.
 
 It is an A* search on a grid, with moves in eight directions. Bends cost a little. Vias and the
-underside cost much, since the underside is the ground plane. Costs are integers, so the result
+underside cost much, since the underside may be the ground plane. Costs are integers, so the result
 is the same on every machine.
 """
 
@@ -89,7 +89,10 @@ def _room(board: Layout, net: str, width_mm: float) -> _Room:
     via = board.outline.grown(-1).distance(points) == 0
     for box in board.reserved:
         via &= box.distance(points) > 0
-    track = np.stack([via, via])
+    underside = via.copy()
+    for box in board.reserved_on_top:
+        via &= box.distance(points) > 0
+    track = np.stack([via, underside])
     for land in board.lands:  # a via in a land would drain its solder
         near = _near(land)
         via[near] &= land.shape.distance(points[near]) > VIA_MM / 2 + 0.1

@@ -1,4 +1,4 @@
-"""A two-layer board while it is being laid out. The origin is its top left corner."""
+"""A board while its two outer layers are being laid out. The origin is its top left corner."""
 
 from dataclasses import dataclass, field
 from itertools import pairwise
@@ -8,7 +8,8 @@ import numpy as np
 from ..errors import DesignError
 from ..geometry import Box, Stroke, snapped, turned
 from ..kicad import library
-from .circuit import GROUND, Circuit
+from .components import GROUND, Circuit
+from .identity import Stackup
 
 TOP = "F.Cu"
 LAYERS = (TOP, "B.Cu")
@@ -62,10 +63,13 @@ class Layout:
         unpoured: where the top ground stays away.
         unmasked: where the top solder mask is left off.
         reserved: where the router may lay nothing, on either side.
+        reserved_on_top: where it may use only the underside.
+        voids: where the first inner plane stays away.
     """
 
     circuit: Circuit
     outline: Box
+    stackup: Stackup
     placements: dict[str, Placement] = field(default_factory=dict)
     lands: list[Copper] = field(default_factory=list)
     tracks: list[Copper] = field(default_factory=list)
@@ -76,6 +80,8 @@ class Layout:
     unpoured: list[Box] = field(default_factory=list)
     unmasked: list[Box] = field(default_factory=list)
     reserved: list[Box] = field(default_factory=list)
+    reserved_on_top: list[Box] = field(default_factory=list)
+    voids: list[Box] = field(default_factory=list)
 
     @property
     def copper(self) -> list[Copper]:
@@ -104,14 +110,18 @@ class Layout:
             if start != end:
                 self.tracks.append(Copper(net, (layer,), Stroke(start, end, width_mm)))
 
+    def run(self, net: str, width_mm: float, start: complex, end: complex) -> None:
+        """A track that goes straight and then at 45°."""
+        apart = end - start
+        slant = min(abs(apart.real), abs(apart.imag))
+        bend = end - slant * complex(np.sign(apart.real), np.sign(apart.imag))
+        self.track(net, width_mm, start, bend, end)
+
     def join(self, width_mm: float, start: tuple[str, int], *ends: tuple[str, int]) -> None:
-        """A track from pin to pin, straight and then at 45°, on the net of the first."""
+        """A run from pin to pin, on the net of the first."""
         net = self.circuit[start[0]].nets[str(start[1])]
         for here, there in pairwise(self.pin(*pin) for pin in (start, *ends)):
-            apart = there - here
-            slant = min(abs(apart.real), abs(apart.imag))
-            bend = there - slant * complex(np.sign(apart.real), np.sign(apart.imag))
-            self.track(net, width_mm, here, bend, there)
+            self.run(net, width_mm, here, there)
 
     def via(self, net: str, at: complex) -> None:
         via = Copper(net, LAYERS, Stroke(snapped(at), snapped(at), VIA_MM))
@@ -136,5 +146,13 @@ class Layout:
         lettering = [text.box for text in (*self.texts, *self.reference_texts.values())]
         for box in self.unpoured + lettering:
             free &= box.distance(spots) >= VIA_MM / 2
-        for spot in spots[free]:
-            self.via(GROUND, complex(spot))
+        for index, spot in enumerate(spots):
+            if free[index]:
+                self.via(GROUND, complex(spot))
+                free &= np.abs(spots - spot) >= spacing_mm
+
+    def stitch_all_over(self, pitch_mm: float) -> None:
+        """Ground vias on a grid, from 1.5 mm inside the edges."""
+        inside = self.outline.size - 3 - 3j
+        xs, ys = (np.linspace(0, mm, round(mm / pitch_mm) + 1) for mm in (inside.real, inside.imag))
+        self.stitch([1.5 + 1.5j + complex(x, y) for y in ys for x in xs], spacing_mm=1.5)

@@ -1,0 +1,1 @@
+"""What every KiCad board shares: components, layout, routing, checking and the files to order."""

@@ -1,0 +1,1 @@
+"""The filter board: an amplifier and eight switched low-pass ladders."""
