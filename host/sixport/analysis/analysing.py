@@ -24,7 +24,7 @@ from sixport.errors import InputError
 KINDS = ("resonator", "antenna", "component", "cable")
 
 _GOOD_FIT = 0.03  # rms in Γ: what an adapter or a fair calibration leaves
-_FAIR_LINE = 0.15  # of the echo: connectors and a small fault leave this much
+_FAIR_LINE = 0.3  # of the echo: connectors, or a fault that reflects a fifth, leave this much
 _COAXIAL_OHM = (20.0, 160.0)  # a dipole fits as a line too, but one of several hundred ohms
 _FAINTEST_ECHO = 0.05
 _SHORTEST_LINE = 0.25  # turns of the echo at the top of the sweep; a shorter line is an L or a C
@@ -60,7 +60,7 @@ def analyse(
     """
     data = as_sparameters(sweep, "the sweep")
     _check(data.ports, vswr, kind, (length_m, velocity_factor), target_hz)
-    trace = NoisyTrace.of(data)
+    trace = NoisyTrace.of(data, row=data.ports - 1)  # Γ, or S21
     result = Analysis(vswr_limit=float(vswr), sweep=data)
     if len(trace) < FEWEST_POINTS:
         count = f"{len(trace)} usable point{'s' * (len(trace) != 1)}"
@@ -134,11 +134,13 @@ def _is_plainly_a_line(line: LineFit, trace: NoisyTrace, dips: Sequence[Dip]) ->
     """Whether the echo goes at least once round, and explains even the dips."""
     deep = [dip for dip in dips if dip.depth > DEEP / 10]
     limit = _FAIR_LINE if is_ripple(trace, deep) else _GOOD_FIT
-    missed = any(is_sharp(trace, dip) and line.error_at(dip.bottom) > dip.depth / 2 for dip in deep)
+    missed = any(
+        _is_sharp(trace, dip) and line.error_at(dip.bottom) > dip.depth / 2 for dip in deep
+    )
     return _could_be_a_line(line) and line.turn > 2 * np.pi and line.misfit < limit and not missed
 
 
-def is_sharp(trace: NoisyTrace, dip: Dip) -> bool:
+def _is_sharp(trace: NoisyTrace, dip: Dip) -> bool:
     """Whether a dip is much narrower than the space between its crests."""
     size = np.abs(trace.values[dip.left : dip.right + 1])
     return bool(np.mean(size < size.min() + dip.depth / 2) < 0.2)
@@ -173,7 +175,7 @@ def _part_or_line(
 
 
 def _cable(result: Analysis, line: LineFit, at_hz: float | None, given: Given) -> Analysis:
-    if not (line.misfit < 3 * _FAIR_LINE and line.round_trip_s > 0 and line.size > _FAINTEST_ECHO):
+    if not (line.misfit < 2 * _FAIR_LINE and line.round_trip_s > 0 and line.size > _FAINTEST_ECHO):
         return _noted(result, "The sweep does not fit one line with an open or shorted end.")
     cable, notes = line.answer(at_hz, given), ["A cable has no resonance of its own."]
     if cable.loss_db is None:
@@ -253,11 +255,11 @@ def _trimmed(
 
 
 def _two_port(
-    result: Analysis, reflection: NoisyTrace, kind: str | None, at_hz: float | None, given: Given
+    result: Analysis, trace: NoisyTrace, kind: str | None, at_hz: float | None, given: Given
 ) -> Analysis:
-    trace = NoisyTrace.of(result.sweep, 1, 0)
+    reflection = NoisyTrace.of(result.sweep)
     result = replace(result, kind="two-port")
-    passes = transmission(trace, at_hz) if len(trace) >= FEWEST_POINTS else None
+    passes = transmission(trace, at_hz)
     if passes is None:
         result = _noted(result, "Nothing passes from port 1 to port 2, within the error.")
     else:
@@ -270,7 +272,7 @@ def _two_port(
             result = replace(result, cable=cable)
     if gain := reflection.gain():
         result = _noted(result, f"Port 1 is active: {gain}, so it has no VSWR.")
-    elif reflection.values.any():
+    elif len(reflection) >= FEWEST_POINTS and reflection.values.any():
         dips = dips_of(np.abs(reflection.values), margin_of(reflection.noise))
         result = _with_match(result, LocalCurve(reflection), dips)[0]
     return _noted(result, *trace.notes)

@@ -20,6 +20,7 @@ from sixport.core.arrays import Complex, Integer, Real
 
 _UNITS = {"resistor": "Ω", "capacitor": "F", "inductor": "H"}
 _BELOW_RESONANCE = 1 / 3  # of the self-resonance; there the reactance is within 12% of the ideal
+_FLAT = 0.01  # rms in Γ, for a resistor; a small echo down a line would pass a looser test
 _NEAR_IDEAL = 0.4  # of the reactance; a part at half its self-resonance is within it
 _PLAIN = 3.0  # standard uncertainties by which a number must stand clear of zero
 
@@ -30,7 +31,7 @@ class Component(Answer):
 
     Attributes:
         kind: "resistor", "capacitor" or "inductor".
-        value: in ohms, farads or henries, as it is far below the self-resonance.
+        value: in farads or henries, as it is far below the self-resonance; or in ohms at `at_hz`.
         esr_ohm, x_ohm: the series resistance and reactance at `at_hz`.
         q: |X|/ESR there; None for a resistor, or if the ESR cannot be told from zero.
         self_resonance_hz: None unless it lies in the sweep.
@@ -91,11 +92,10 @@ class LumpedFit:
 
         def numbers(p: Real) -> list[ArrayLike]:
             ratio = 1 / (p[2] * p[3]) if self._is_parallel else p[3] / p[2]
-            ohms = z0 / (p[4] + 1 / p[0]) if self._is_parallel else z0 * p[0]
             farads = p[3] / (omega * z0) if self._is_parallel else 1 / (p[3] * omega * z0)
-            return [ohms, farads, p[2] * z0 / omega, self._top_hz * np.sqrt(ratio)]
+            return [farads, p[2] * z0 / omega, self._top_hz * np.sqrt(ratio)]
 
-        ohms, farads, henries, resonance_hz = p.map(numbers).estimates()
+        farads, henries, resonance_hz = p.map(numbers).estimates()
         resonates = low_hz < resonance_hz < high_hz and _is_plain(henries) and _is_plain(farads)
         at_hz = at_hz or self._best_frequency(resonance_hz if resonates else np.inf)
         piece = curve.near(at_hz)
@@ -106,7 +106,7 @@ class LumpedFit:
         esr, x, q = z.map(lambda z: [z[0], z[1], np.abs(z[1]) / z[0]]).estimates()
         first = (1 + self._trace.values[0]) / (1 - self._trace.values[0] + 1e-12)
         if abs(x) < esr and abs(first.imag) < first.real:
-            kind, value = "resistor", ohms if ohms.uncertainty < 10 * esr.uncertainty else esr
+            kind, value = "resistor", esr
         else:
             kind, value = ("inductor", henries) if first.imag > 0 else ("capacitor", farads)
         if not _is_plain(value) or not (_is_plain(esr) or abs(x) > _PLAIN * x.uncertainty):
@@ -128,8 +128,8 @@ class LumpedFit:
         An antenna that is swept just below its resonance fits the series circuit too.
         """
         omega, gamma = 2 * np.pi * self._trace.frequency_hz[0], self._trace.values[0]
-        if part.kind == "resistor" or not omega:
-            return True
+        if part.kind == "resistor":
+            return self.misfit < _FLAT
         ideal = omega * part.value if part.kind == "inductor" else -1 / (omega * part.value)
         z0 = self._trace.source.z0
         error_ohm = 2 * z0 * self._trace.uncertainty[0] / abs(1 - gamma) ** 2

@@ -12,10 +12,9 @@ from sixport.analysis.bands import Band, bands_below, impedance_of, magnitude_of
 from sixport.analysis.cable import USUAL_VELOCITY_FACTOR
 from sixport.analysis.coax import check_velocity_factor
 from sixport.analysis.curve import LocalCurve, Piece, power
-from sixport.analysis.features import dips_of, margin_of
+from sixport.analysis.interpolation import interpolated
 from sixport.analysis.l_networks import Element, LNetwork, immittance, solutions, through
 from sixport.analysis.line_matches import QuarterWave, Stub, quarter_waves, stubs
-from sixport.analysis.resonance import find_resonances
 from sixport.analysis.scatter import FEWEST_POINTS
 from sixport.analysis.trace import NoisyTrace
 from sixport.analysis.uncertain import Uncertain
@@ -26,8 +25,6 @@ from sixport.errors import InputError
 
 _MATCHED = 5e-4  # |Γ|; a VSWR of 1.001
 _PLAIN = 3.0  # standard uncertainties, which noise alone gives |Γ| once in a hundred times
-_NEIGHBOURS = 6  # the points that a value between two of them is interpolated from
-_ROUGH = 1e-4  # an error of interpolation that is worth finding the resonances to reduce
 
 
 @dataclass(frozen=True, repr=False, eq=False, kw_only=True)
@@ -100,7 +97,7 @@ def match(
     if not len(trace):
         raise InputError("no point of the sweep has a value")
     trace.check_inside(at_hz)
-    curve, piece, load = _load_at(trace, at_hz)
+    curve, piece, load = interpolated(trace, at_hz)
     size = magnitude_of(load)
     if (ratio := vswr_of(size)) is None:
         what = (
@@ -138,21 +135,6 @@ def match(
         flags=piece.flags,
         notes=(*[parts, few][: needed * (1 + (len(trace) < FEWEST_POINTS))], *trace.notes),
     )
-
-
-def _load_at(trace: NoisyTrace, at_hz: float) -> tuple[LocalCurve, Piece, Uncertain]:
-    """The load's curve, the piece of it at `at_hz`, and Re Γ and Im Γ there."""
-
-    def interpolated(curve: LocalCurve) -> tuple[LocalCurve, Piece, Uncertain]:
-        piece = curve.through(at_hz, 1 if at_hz in trace.frequency_hz else _NEIGHBOURS)
-        return curve, piece, piece.parts_at(at_hz)
-
-    plain = interpolated(LocalCurve(trace))
-    if len(trace) < FEWEST_POINTS or not np.abs(plain[2].private).max() > _ROUGH:
-        return plain
-    found, _ = find_resonances(trace, dips_of(np.abs(trace.values), margin_of(trace.noise)))
-    sharp = interpolated(LocalCurve(trace, [one.pole for one in found if one.pole]))
-    return min(plain, sharp, key=lambda one: float(np.hypot(*one[2].uncertainty)))
 
 
 @dataclass(frozen=True)

@@ -1,6 +1,6 @@
 """The separate reflections in a band-pass response: where each is, how large, and of what kind."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -130,7 +130,22 @@ def measured(
                 flags=flags,
             )
         )
-    return sorted(reflections, key=lambda reflection: reflection.round_trip_s)
+    return _with_own_delays(reflections, middle_hz, speed)
+
+
+def _with_own_delays(found: list[Reflection], middle_hz: float, speed: float) -> list[Reflection]:
+    """In order, each distance widened by the delay that small reactances add to a wave.
+
+    One that reflects Γ = ±jωτ/(1 + jωτ) delays its echo by τ, and whatever passes it by τ each way.
+    """
+    reflections, passed_s = [], 0.0
+    for one in sorted(found, key=lambda one: one.round_trip_s):
+        own_s = one.magnitude / (2 * np.pi * middle_hz) * (one.kind in _KINDS[1::2])
+        late_m = (own_s + passed_s) * speed * SPEED_OF_LIGHT / 2
+        distance_m = Quantity(one.distance_m, np.hypot(one.distance_m.uncertainty, late_m))
+        reflections.append(replace(one, distance_m=distance_m))
+        passed_s += 2 * own_s * (not one.multiple)
+    return reflections
 
 
 def _local_size(residual: Complex, kernels: Complex, omega: Real, resolution_s: float) -> Real:

@@ -10,7 +10,6 @@ import click
 import numpy as np
 
 from sixport.cli.options import (
-    FILE,
     FREQUENCY,
     PICTURE,
     port_option,
@@ -18,10 +17,10 @@ from sixport.cli.options import (
     samples_option,
     warn,
 )
+from sixport.cli.sweeps import cal_option, given_calibration, last_calibration
 from sixport.cli.zeroing import zero_if_needed
 from sixport.core.flags import Flag, explain
 from sixport.core.grid import index_near
-from sixport.files.stored.calibration import load_calibration
 from sixport.instrument import Instrument, connect
 from sixport.instrument.driver import DEFAULT_SAMPLES
 from sixport.instrument.monitoring import watch
@@ -36,7 +35,7 @@ _PAUSE_S = 0.03  # for the window's own events, between readings
 
 
 @click.command()
-@click.option("--cal", type=FILE, required=True, help="The calibration.")
+@cal_option
 @port_option
 @click.option("--frequency", type=FREQUENCY, help="Where to start; otherwise in mid-band.")
 @samples_option
@@ -44,7 +43,7 @@ _PAUSE_S = 0.03  # for the window's own events, between readings
 @click.option("--duration", type=quantity("time", "s", positive=True), help="Stop after this long.")
 @click.option("-o", "--out", type=PICTURE, help="Save the last picture.")
 def command(
-    cal: Path,
+    cal: Path | None,
     port: str | None,
     frequency: float | None,
     samples: int | None,
@@ -58,15 +57,18 @@ def command(
     calibrated frequencies, s saves a picture, and q quits. With --duration and -o it
     needs no display.
     """
-    calibration = load_calibration(cal)
-    sweep_hz = calibration.frequency_hz
-    frequency_hz = frequency or sweep_hz[index_near(sweep_hz, calibration.trusted, None)]
-    check_covers(calibration, np.array([frequency_hz]))
+    given = given_calibration(cal)
+    if given and frequency:
+        check_covers(given, np.array([frequency]))  # before a board is even looked for
     windowed = has_display()
     if not (windowed or (duration and out)):
         raise no_display("`sixport monitor` shows the same readings in the terminal")
-    chart = LiveChart(calibration.z0, trailing=trail)
     with connect(port) as instrument:
+        calibration = given or last_calibration(instrument)
+        sweep_hz = calibration.frequency_hz
+        frequency_hz = frequency or sweep_hz[index_near(sweep_hz, calibration.trusted, None)]
+        check_covers(calibration, np.array([frequency_hz]))
+        chart = LiveChart(calibration.z0, trailing=trail)
         zero_if_needed(instrument)
         title = f"sixport live: {instrument.port}"
         is_open = open_window(chart.figure, title) if windowed else lambda: True

@@ -10,10 +10,10 @@ from pathlib import Path
 
 import click
 
-from sixport.cli.options import FILE, Parsed, port_option, warn
+from sixport.cli.options import Parsed, port_option, warn
+from sixport.cli.sweeps import cal_option, given_calibration, last_calibration
 from sixport.cli.zeroing import zero_if_needed
 from sixport.errors import InputError
-from sixport.files.stored.calibration import load_calibration
 from sixport.instrument import connect
 from sixport.instrument.driver import DEFAULT_SAMPLES
 from sixport.instrument.remote import Analyser, NanoVnaSession, PtyServer, ScpiSession, TcpServer
@@ -36,7 +36,7 @@ PLACE = Parsed("tcp-port|pty", _place)
 
 @click.command("serve")
 @port_option
-@click.option("--cal", type=FILE, required=True, help="The calibration.")
+@cal_option
 @click.option("--scpi", type=PLACE, multiple=True, help="Where to serve SCPI.")
 @click.option("--nanovna", type=PLACE, multiple=True, help="Where to serve the NanoVNA shell.")
 @click.option(
@@ -55,7 +55,7 @@ PLACE = Parsed("tcp-port|pty", _place)
 @click.option("--keep-flagged", is_flag=True, help="Send flagged points as numbers, not as NaN.")
 def command(
     port: str | None,
-    cal: Path,
+    cal: Path | None,
     scpi: tuple[Place, ...],
     nanovna: tuple[Place, ...],
     host: str,
@@ -71,9 +71,10 @@ def command(
         raise InputError("--host needs an address, such as 127.0.0.1")
     if not (scpi or nanovna):
         scpi, nanovna = (SCPI_PORT,), (NANOVNA_PORT, *["pty"] * hasattr(os, "openpty"))
-    calibration = load_calibration(cal)
+    given = given_calibration(cal)
     with ExitStack() as stack, suppress(KeyboardInterrupt):
         instrument = stack.enter_context(connect(port))
+        calibration = given or last_calibration(instrument)
         zero_if_needed(instrument)
         analyser = Analyser(
             instrument, calibration, samples=samples, keep_flagged=keep_flagged, report=warn

@@ -32,7 +32,7 @@ def figure_of(report: Report, *, title: str = "") -> Figure:
         figure = _two_port_figure(report.sweep, report.two_port)
     else:
         tuned = report.kind not in _PANELS
-        bands = {f"band {k}": (band.low_hz, band.high_hz) for k, band in enumerate(report.bands, 1)}
+        bands = {f"band {k}": (one.low_hz, one.high_hz) for k, one in enumerate(report.bands, 1)}
         marks = Marks(minimum=True, vswr=report.vswr_limit, bands=bands) if tuned else Marks()
         panels = ("smith", "return-loss", _PANELS.get(report.kind, "vswr"))
         figure = measurement_figure(Measurement.of(report.sweep), panels, marks=marks)

@@ -1,18 +1,21 @@
 """What can be marked on a sweep: markers, the best match, a VSWR limit and named bands."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 
 import numpy as np
 from matplotlib.axes import Axes
 
 from sixport.core.arrays import Real
+from sixport.core.flags import Flag
+from sixport.core.intake import as_sparameters
 from sixport.core.units import format_quantity
 from sixport.errors import InputError
 from sixport.reflectometer.measurement.result import Measurement
 from sixport.views.impedance_table import with_error
 from sixport.views.smith import CIRCLE, polar_uncertainty
 
+MINIMUM = "best match"
 _LIMIT = {"color": "black", "lw": 0.8, "ls": "--"}
 
 
@@ -21,7 +24,7 @@ class Marks:
     """What to draw besides the traces.
 
     Attributes:
-        markers_hz: each is put on the nearest point of every trace, and its value listed.
+        markers_hz: each is put on every trace, between the points, and its value listed.
         minimum: mark and list each trace's best match, which is found between the points.
         vswr: a limit, drawn as a line, and as a circle on the Smith chart.
         bands: the edges in hertz of bands to shade, by name.
@@ -48,32 +51,39 @@ class Point:
 
 def points_of(measurement: Measurement, marks: Marks) -> list[Point]:
     """The markers that lie within this sweep, and then its minimum."""
-    points, (low_hz, high_hz) = [], measurement.frequency_hz[[0, -1]]
-    for number, at_hz in enumerate(marks.markers_hz, 1):
-        if low_hz <= at_hz <= high_hz:
-            one = measurement.at(float(at_hz))
-            text = f"{format_quantity(one.frequency_hz[0], 'Hz')}, {_reading(one)}"
-            points.append(Point(str(number), one, text))
-    if not marks.minimum:
-        return points
+    if not (marks.markers_hz or marks.minimum):
+        return []
     from sixport.analysis import analyse
+    from sixport.analysis.interpolation import interpolated
+    from sixport.analysis.trace import NoisyTrace
 
-    best = analyse(measurement, kind="resonator").best_match
-    if best and best.vswr and best.r_ohm is not None and best.x_ohm is not None:
-        z = complex(best.r_ohm, best.x_ohm) / measurement.z0
+    trace, points = NoisyTrace.of(as_sparameters(measurement)), []
+
+    def at(at_hz: float) -> Measurement:
+        _, piece, parts = interpolated(trace, at_hz)
+        errors = np.hstack([parts.modes, parts.private])
+        gamma, flags = np.array([complex(*parts.value)]), np.array([Flag.from_words(piece.flags)])
+        return Measurement(
+            np.array([at_hz]), gamma, (errors @ errors.T)[None], flags, measurement.z0
+        )
+
+    for number, at_hz in enumerate(marks.markers_hz, 1):
+        if len(trace) and trace.frequency_hz[0] <= at_hz <= trace.frequency_hz[-1]:
+            one = at(at_hz)
+            points.append(
+                Point(str(number), one, f"{format_quantity(at_hz, 'Hz')}, {_reading(one)}")
+            )
+    best = analyse(measurement, kind="resonator").best_match if marks.minimum else None
+    if best and best.vswr:
         text = f"{best.frequency_hz.text('Hz')}, VSWR {best.vswr.text()}"
-        text += f" ({best.flags})" * bool(best.flags)
-        hz, gamma = np.array([best.frequency_hz]), np.array([(z - 1) / (z + 1)])
         points.append(
-            Point("min", replace(measurement.at([0]), frequency_hz=hz, gamma=gamma), text)
+            Point(MINIMUM, at(best.frequency_hz), text + f" ({best.flags})" * bool(best.flags))
         )
     return points
 
 
 def _reading(one: Measurement) -> str:
     z, size, words = one.impedance[0], abs(one.gamma[0]), one.flag_words[0]
-    if not np.isfinite(size):
-        return f"no value ({words})"
     ratio, spread = one.passive_vswr[0], polar_uncertainty(one)[0][0]
     vswr = f"VSWR {ratio:.4g}" if np.isfinite(ratio) else f"|Γ| {size:.4g}"
     if np.isfinite(ratio) and np.isfinite(spread):
@@ -83,10 +93,11 @@ def _reading(one: Measurement) -> str:
 
 
 def draw_point(axes: Axes, x: float, y: float, name: str, colour: str) -> None:
-    """One marker, with its name."""
+    """A numbered marker, or a diamond for the minimum."""
     if np.isfinite([x, y]).all():
-        axes.plot(x, y, "D" if name == "min" else "o", color=colour, mec="black", ms=5, mew=0.7)
-        axes.annotate(name, (x, y), (5, 4), textcoords="offset points", fontsize=8, weight="bold")
+        axes.plot(x, y, "D" if name == MINIMUM else "o", color=colour, mec="black", ms=5, mew=0.7)
+        label = name * (name != MINIMUM)
+        axes.annotate(label, (x, y), (5, 4), textcoords="offset points", fontsize=8, weight="bold")
 
 
 def draw_limit(axes: Axes, panel: str, vswr: float) -> None:

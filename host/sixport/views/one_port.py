@@ -12,7 +12,7 @@ from sixport.core.units import format_quantity
 from sixport.errors import InputError
 from sixport.reflectometer.measurement.result import Measurement
 from sixport.views.figure import COLOURS, FLAGGED, new_figure
-from sixport.views.marks import Marks, Point, draw_limit, draw_point, points_of
+from sixport.views.marks import MINIMUM, Marks, Point, draw_limit, draw_point, points_of
 from sixport.views.smith import CIRCLE, draw_grid, draw_smith, draw_sweep
 from sixport.views.traces import TRACES, draw_panel
 
@@ -96,7 +96,7 @@ def _entries(points: Mapping[str, list[Point]]) -> list[tuple[Line2D, str]]:
     for colour, (name, marked) in zip(COLOURS, points.items(), strict=False):
         entries += [(Line2D([], [], color=colour), name)] * (len(points) > 1)
         for point in marked:
-            mark = Line2D([], [], ls="", marker="D" if point.name == "min" else "o", color=colour)
+            mark = Line2D([], [], ls="", marker="D" if point.name == MINIMUM else "o", color=colour)
             entries.append((mark, f"{point.name}: {point.text}"))
     return entries
 

@@ -53,7 +53,10 @@ def draw_panel(
     if marks.vswr:
         draw_limit(axes, panel, marks.vswr)
     fit_axis(axes, np.concatenate(shown), next(iter(sweeps.values())).z0)
-    draw_bands(axes, marks.bands, unit_hz)
+    swept = {
+        k: v for k, v in marks.bands.items() if v[1] > every_hz.min() and v[0] < every_hz.max()
+    }
+    draw_bands(axes, swept, unit_hz)
     _legend(axes, any(np.isfinite(one.uncertainty[one.trusted]).any() for one in sweeps.values()))
 
 
