@@ -14,10 +14,11 @@ from matplotlib.widgets import Button
 from sixport.core.flags import Flag
 from sixport.core.units import format_quantity
 from sixport.reflectometer.measurement.result import Measurement
+from sixport.views.curves import polar_uncertainty
 from sixport.views.figure import COLOURS, FLAGGED
 from sixport.views.impedance_table import vswr_text, with_error
 from sixport.views.readout import flag_warnings
-from sixport.views.smith import draw_grid, ellipses, polar_uncertainty
+from sixport.views.smith import draw_grid, ellipses
 
 if TYPE_CHECKING:
     from sixport.instrument.monitoring import Snapshot

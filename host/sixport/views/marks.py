@@ -12,8 +12,9 @@ from sixport.core.intake import as_sparameters
 from sixport.core.units import format_quantity
 from sixport.errors import InputError
 from sixport.reflectometer.measurement.result import Measurement
+from sixport.views.curves import polar_uncertainty
 from sixport.views.impedance_table import with_error
-from sixport.views.smith import CIRCLE, polar_uncertainty
+from sixport.views.smith import CIRCLE
 
 MINIMUM = "best match"
 _LIMIT = {"color": "black", "lw": 0.8, "ls": "--"}

@@ -13,20 +13,15 @@ from numpy.typing import ArrayLike
 from sixport.core.arrays import Complex, Real
 from sixport.core.units import format_quantity
 from sixport.reflectometer.measurement.result import Measurement
+from sixport.views.curves import ellipse_axes, points
 from sixport.views.figure import COLOURS, FLAGGED, new_figure
 
-COVERAGE_95 = float(np.sqrt(-2 * np.log(0.05)))  # standard deviations that hold 95% in two axes
 CIRCLE = np.exp(2j * np.pi * np.linspace(0, 1, 361))
 
 _GRID_STEPS = (0.2, 0.5, 1.0, 2.0, 5.0)
 _GRID_TEXT = {"fontsize": 7, "color": "#777777", "clip_on": True}
 _MOST_ELLIPSES = 400
 _MOST_LABELS = 6
-
-
-def points(values: ArrayLike) -> Real:
-    """Complex values (...) as x and y (..., 2)."""
-    return np.stack([np.real(np.asarray(values)), np.imag(np.asarray(values))], axis=-1)
 
 
 def draw_grid(axes: Axes, z0: float = 50.0, reach: float = 1.0) -> None:
@@ -52,21 +47,8 @@ def draw_grid(axes: Axes, z0: float = 50.0, reach: float = 1.0) -> None:
 
 def ellipses(gamma: Complex, covariance: Real) -> Real:
     """The outlines (F, K, 2) that hold the true Γ with 95% probability; nan where unknown."""
-    known = np.isfinite(covariance).all(axis=(-2, -1), keepdims=True)
-    variances, directions = np.linalg.eigh(np.where(known, covariance, 0.0))
-    half_axes = directions * np.sqrt(variances.clip(0))[..., None, :] * COVERAGE_95
-    outlines = points(gamma)[..., None, :] + points(CIRCLE[::10]) @ np.swapaxes(half_axes, -1, -2)
-    return np.where(known, outlines, np.nan)
-
-
-def polar_uncertainty(measurement: Measurement) -> tuple[Real, Real]:
-    """The standard uncertainty of Γ along its radius, and across it: (F,) each."""
-    direction = np.exp(1j * np.angle(measurement.gamma))
-    along, across = (
-        np.sqrt(np.einsum("fi,fij,fj->f", way, measurement.covariance, way).clip(0))
-        for way in (points(direction), points(1j * direction))
-    )
-    return along, across
+    half_axes = np.swapaxes(ellipse_axes(covariance), -1, -2)
+    return np.asarray(points(gamma)[..., None, :] + points(CIRCLE[::10]) @ half_axes)
 
 
 def draw_sweep(axes: Axes, measurement: Measurement, colour: str) -> list[Artist]:

@@ -7,9 +7,9 @@ from matplotlib.figure import Figure
 from sixport.core.arrays import Complex, Real
 from sixport.core.sparameters import SParameters
 from sixport.network.budget import Budget
+from sixport.views.curves import COVERAGE_95
 from sixport.views.figure import COLOURS, draw_trace, frequency_axis, new_figure
 
-COVERAGE_95 = 1.96
 _FLOOR_DB = -120.0
 _DEEPEST_BAND_DB = 20  # a band that reaches zero would reach −∞ dB
 

@@ -6,8 +6,8 @@ from matplotlib.figure import Figure
 
 from sixport.analysis import TimeDomain
 from sixport.core.arrays import Real
+from sixport.views.curves import banded
 from sixport.views.figure import COLOURS, FLAGGED, draw_trace, new_figure
-from sixport.views.sparameters import COVERAGE_95
 
 _MOST_LABELS = 8
 _MOST_Z0S = 4.0  # an open end would flatten the rest of an impedance profile
@@ -30,9 +30,8 @@ def time_domain_figure(result: TimeDomain, *, title: str = "") -> Figure:
     figure = new_figure(8.5, 1.7 + 2.2 * len(panels), title)
     column = figure.subplots(len(panels), sharex=True, squeeze=False)[:, 0]
     for axes, (label, values, spread) in zip(column, panels, strict=True):
-        half = COVERAGE_95 * spread[shown]
         axes.set_prop_cycle(color=COLOURS)
-        band = values[shown] - half, values[shown] + half
+        band = banded(values[shown], spread[shown])[1:]
         draw_trace(axes, distance_m[shown], values[shown], band=band)
         axes.set(ylabel=label, xlim=distance_m[shown][[0, -1]])
         axes.grid(alpha=0.3)

@@ -8,16 +8,12 @@ from matplotlib.ticker import LogLocator, NullFormatter
 
 from sixport.core.arrays import Real
 from sixport.reflectometer.measurement.result import Measurement
+from sixport.views.curves import Lines, impedance_lines, return_loss_lines, vswr_lines
 from sixport.views.figure import COLOURS, FLAGGED, draw_trace, frequency_axis, frequency_unit
 from sixport.views.marks import Marks, Point, draw_bands, draw_limit, draw_point
-from sixport.views.smith import polar_uncertainty
 
-_COVERAGE = 1.96  # standard deviations that hold 95%
-_MOST_DB = 120.0
-_MOST_VSWR = 1000.0
 _MOST_Z0S = 40.0
 
-Lines = dict[str, tuple[Real, Real, Real]]  # by label: the values, and the ends of their 95% band
 FitAxis = Callable[[Axes, Real, float], None]  # from the values that are shown, and Z₀
 
 
@@ -70,31 +66,11 @@ def _legend(axes: Axes, banded: bool) -> None:
         axes.legend(handles=handles, ncols=4, frameon=False, fontsize=8, **place)
 
 
-def _magnitude_band(measurement: Measurement) -> tuple[Real, Real, Real]:
-    """|Γ|, and the ends of its 95% interval."""
-    size, half = np.abs(measurement.gamma), _COVERAGE * polar_uncertainty(measurement)[0]
-    return size, (size - half).clip(0), size + half
-
-
-def _return_loss(measurement: Measurement) -> Lines:
-    floor = 10 ** (-_MOST_DB / 20)
-    loss, most, least = (-20 * np.log10(size.clip(floor)) for size in _magnitude_band(measurement))
-    return {"": (loss, least, most)}
-
-
 def _fit_return_loss(axes: Axes, shown: Real, _: float) -> None:
     # Where the interval reaches zero it has no end in decibels, so it runs off the axis.
     bottom, top = axes.get_ylim()
     deepest = np.nanmax(shown, initial=0) + 10
     axes.set_ylim(min(top, deepest), max(bottom, np.nanmin(shown, initial=0) - 1))
-
-
-def _vswr(measurement: Measurement) -> Lines:
-    size, low, high = _magnitude_band(measurement)
-    size = np.where(np.isnan(measurement.passive_vswr), np.nan, size)
-    ratio, *edges = ((1 + m) / np.abs(1 - m).clip(2 / _MOST_VSWR) for m in (size, low, high))
-    most = np.where((low < 1) & (high > 1), _MOST_VSWR, np.maximum(*edges))
-    return {"": (ratio, np.minimum(*edges), most)}
 
 
 def _fit_vswr(axes: Axes, shown: Real, _: float) -> None:
@@ -108,15 +84,6 @@ def _fit_vswr(axes: Axes, shown: Real, _: float) -> None:
         axes.text(0.5, 0.5, "A load with gain has no VSWR", ha="center", transform=axes.transAxes)
 
 
-def _impedance(measurement: Measurement) -> Lines:
-    impedance, covariance, lines = measurement.impedance, measurement.impedance_covariance, {}
-    for k, (label, ohms) in enumerate((("R", impedance.real), ("X", impedance.imag))):
-        half = np.minimum(_COVERAGE * np.sqrt(covariance[:, k, k].clip(0)), 1e9)
-        finite = np.where(np.isfinite(ohms), ohms, np.nan)
-        lines[label] = finite, finite - half, finite + half
-    return lines
-
-
 def _fit_impedance(axes: Axes, shown: Real, z0: float) -> None:
     # One point near an open would flatten all the others.
     sizes = np.abs(shown[np.isfinite(shown)])
@@ -125,7 +92,7 @@ def _fit_impedance(axes: Axes, shown: Real, z0: float) -> None:
 
 
 TRACES: dict[str, tuple[str, Callable[[Measurement], Lines], FitAxis]] = {
-    "return-loss": ("Return loss (dB)", _return_loss, _fit_return_loss),
-    "vswr": ("VSWR", _vswr, _fit_vswr),
-    "impedance": ("Impedance (Ω)", _impedance, _fit_impedance),
+    "return-loss": ("Return loss (dB)", return_loss_lines, _fit_return_loss),
+    "vswr": ("VSWR", vswr_lines, _fit_vswr),
+    "impedance": ("Impedance (Ω)", impedance_lines, _fit_impedance),
 }

@@ -6,8 +6,8 @@ from matplotlib.figure import Figure
 from sixport.core.arrays import Integer
 from sixport.network.trl.calibration import TrlCalibration
 from sixport.network.trl.solver import WEAK_MERIT
+from sixport.views.curves import banded
 from sixport.views.figure import FLAGGED, draw_trace, frequency_axis, new_figure
-from sixport.views.sparameters import COVERAGE_95
 
 
 def plot_trl(calibration: TrlCalibration, *, title: str = "", flags: Integer | int = 0) -> Figure:
@@ -24,7 +24,7 @@ def plot_trl(calibration: TrlCalibration, *, title: str = "", flags: Integer | i
         (loss, "Loss (dB/m)", calibration.loss_db_per_m, calibration.loss_uncertainty_db_per_m),
     ):
         x = frequency_axis(axes, frequency_hz, label)
-        band = value - COVERAGE_95 * uncertainty, value + COVERAGE_95 * uncertainty
+        band = banded(value, uncertainty)[1:]
         draw_trace(axes, x, value, band=band, trusted=trusted, label="with its 95% band")
         axes.set_xlabel("")
     permittivity.legend()
