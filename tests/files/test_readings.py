@@ -80,7 +80,7 @@ REFUSED = {
     "open quote": (CLEAN.replace("0.5,", '"0.5,'), "line 3", "never closed"),
     "no header": ("\n".join(ROWS), "line 1", "frequency_hz, then v1"),
     "no rows": (HEADER, "line 1", "no rows"),
-    "missing column": ("f_ghz,v1,v2,v3\n1,2,3,4", "line 1", "no column v4"),
+    "missing column": ("f_ghz,v1,v2,v4\n1,2,3,4", "line 1", "no column v3"),
     "column twice": (CLEAN.replace("v4", "V1"), "line 1", "mean the same"),
     "zero frequency": (CLEAN.replace("300000000", "0"), "line 2", "above zero"),
     "unknown flag": (f"{HEADER},flags\n{ROWS[0]},wobbly", "line 2", "wobbly"),
@@ -173,6 +173,7 @@ def test_readings_are_written_to_every_digit(tmp_path_factory, rows):
     ("separator", "group", "mark"),
     [(";", ".", ","), (";", "", ","), (";", ",", "."), ("\t", " ", ","), ("\t", "'", ".")],
 )
+@pytest.mark.filterwarnings("ignore:.*are these millivolts")
 @given(thousandths=st.lists(st.integers(0, 10**7) | st.integers(0, 2000), min_size=4, max_size=4))
 def test_a_local_spelling_is_read_rightly_or_refused(
     tmp_path_factory, separator, group, mark, thousandths

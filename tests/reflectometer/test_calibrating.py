@@ -124,7 +124,7 @@ def with_values(standard, change, unit="W"):
         (lambda s: [], "at least 5 known standards"),
         (lambda s: [*s[:4], s[0]], "'short' and 'short' coincide"),
         (
-            lambda s: [with_values(x, lambda v: v * [1, 1, 0, 1]) for x in s],
+            lambda s: [with_values(x, lambda v: v * [1, 1, 0, 0]) for x in s],
             "detector 3 reads noth",
         ),
         (lambda s: [*s[1:], with_values(s[0], lambda v: 0 * v)], "'short' has no signal"),

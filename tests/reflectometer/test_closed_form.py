@@ -93,5 +93,5 @@ def test_the_bare_formula_takes_one_matrix_for_many_readings():
     matrix = calibrate(syn.hybrid(F[:1], **EXACT).standards(FIVE), method="linear").matrix[0]
     gamma = syn.random_loads(np.random.default_rng(0), 20_000, radius=3)
     np.testing.assert_allclose(closed_form_reflection(matrix, board.power(gamma)), gamma, atol=1e-6)
-    with pytest.raises(InputError, match="four powers"):
+    with pytest.raises(InputError, match="rows of D powers"):
         closed_form_reflection(matrix, [1, 2, 3])

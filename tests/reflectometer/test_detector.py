@@ -96,9 +96,9 @@ def test_volts_undoes_watts(simulated, volts):
     ("spoil", "words"),
     [
         (lambda p, v: (p[:2], v[:2]), "at least 3"),
-        (lambda p, v: (p, v * [1, -1, 1, 1]), "v2 .* reversed"),
+        (lambda p, v: (p, v * [1, 0, 1, 0]), "detector 2 does not change with power"),
         (lambda p, v: (p, np.minimum(v, [9, 9, v[-5, 2], 9])), "v3 does not rise .* saturated"),
-        (lambda p, v: (p, v[:, :3]), "four voltages"),
+        (lambda p, v: (p, v[:, :2]), "3 to 8 voltages"),
         (lambda p, v: (p * np.nan, v), "finite"),
     ],
 )

@@ -58,7 +58,7 @@ def test_each_repr_is_a_few_lines_that_say_what_it_holds(calibration):
         (standard, "'short': exact"),
         (standard.readings, "4 detectors in W, 84 samples of 21 points"),
         (detector, "4 laws"),
-        (detector.laws[0], "3 segments, 54 mV to 784 mV"),
+        (detector.laws[0], "3 segments from 54 mV to 784 mV"),
         (load_kit("sol"), "known: short, open, match\n  unknown: adapter_short"),
     ]:
         assert words in repr(thing)

@@ -1,6 +1,7 @@
 """`sixport calibrate`: from files of readings, or guided at a board."""
 
 import json
+import os
 import sys
 from collections.abc import Sequence
 from contextlib import redirect_stdout
@@ -22,7 +23,10 @@ from sixport.files.stored.kit import load_kit
 from sixport.reflectometer import Calibration, Detector, Standard, calibrate
 from sixport.reflectometer.calibration.result import Method
 from sixport.reflectometer.calibration.solvability import check_counts
+from sixport.reflectometer.on_board import board_laws
 from sixport.standards.kit import Definition, Kit
+from sixport.standards.sliding import positions_of
+from sixport.standards.standard import Slide
 from sixport.views.listing import listing, verdict
 from sixport.workflows.reports import calibration_report, calibration_warnings
 
@@ -42,6 +46,20 @@ _DEFAULT_SWEEP = "300MHz:4.4GHz:101"
     multiple=True,
     metavar="[HINT=]READINGS",
     help="A load whose Γ is not known. At least one needs a rough hint, such as open+150ps.",
+)
+@click.option(
+    "--sliding-short",
+    "shorts",
+    multiple=True,
+    metavar="READINGS,READINGS,...",
+    help="A sliding short's positions, in order away from the port. None need be measured.",
+)
+@click.option(
+    "--sliding-load",
+    "loads",
+    multiple=True,
+    metavar="READINGS,READINGS,...",
+    help="A sliding load's positions, likewise.",
 )
 @options.port_option
 @click.option("--kit", metavar="KIT", help="A kit file, or default, four-shorts or sol.")
@@ -70,6 +88,8 @@ _DEFAULT_SWEEP = "300MHz:4.4GHz:101"
 def command(
     known: tuple[str, ...],
     unknown: tuple[str, ...],
+    shorts: tuple[str, ...],
+    loads: tuple[str, ...],
     port: str | None,
     kit: str | None,
     sweep: Real | None,
@@ -92,7 +112,7 @@ def command(
     laws = None
     if detector:
         laws = Detector.preset(detector) if detector == "1990" else load_detector(detector)
-    from_files = bool(known or unknown)
+    from_files = bool(known or unknown or shorts or loads)
     chosen_kit = None if from_files and kit is None else load_kit(kit or "default")
     if chosen_kit and z0 not in (None, chosen_kit.z0):
         raise InputError(f"the kit is for {chosen_kit.z0:g} ohm; state another z0 in a kit file")
@@ -109,7 +129,7 @@ def command(
         if chosen_kit and not from_files:
             from sixport.cli.guided import run_guided
 
-            check_counts([standard.known for standard in chosen_kit.standards], method)
+            check_counts(chosen_kit.standards, method)
             calibration = run_guided(
                 port,
                 chosen_kit,
@@ -118,13 +138,14 @@ def command(
                 solve=solve,
                 samples=samples,
                 yes=yes,
-                detector=laws,
+                detector=laws and replace(laws, laws=tuple(board_laws(laws))),
                 at_hz=at_hz,
             )
         else:
             reason = "with --standard, whose files hold the readings"
             options.refuse_given(reason, "port", "sweep", "samples")
-            calibration = solve(_read_standards(known, unknown, chosen_kit, ohms), laws)
+            slides = {Slide("sliding_short", 1.0): shorts, Slide("sliding_load", None): loads}
+            calibration = solve(_read_standards(known, unknown, slides, chosen_kit, ohms), laws)
             report = [listing(calibration, at_hz), "", *verdict(calibration)]
             save_calibration(out, calibration)
             click.echo("\n".join([*report, f"Wrote {out}."]))
@@ -134,14 +155,26 @@ def command(
 
 
 def _read_standards(
-    known: Sequence[str], unknown: Sequence[str], kit: Kit | None, z0: float
+    known: Sequence[str],
+    unknown: Sequence[str],
+    slides: dict[Slide, tuple[str, ...]],
+    kit: Kit | None,
+    z0: float,
 ) -> list[Standard]:
     pairs = [_split(text, needs_definition=True) for text in known]
     pairs += [_split(text, needs_definition=False) for text in unknown]
+    definitions = [_definition(text, path, kit, z0) for text, path in pairs]
+    for slide, lists in slides.items():
+        files = [
+            name
+            for text in lists
+            for name in ([text] if os.path.lexists(text) else text.split(","))
+        ]
+        definitions += positions_of(slide, len(files), z0=z0)
+        pairs += [("", Path(name).expanduser()) for name in files]
     paths = [path.resolve() for _, path in pairs]
     if twice := next((path for _, path in pairs if paths.count(path.resolve()) > 1), None):
         raise InputError(f"{twice} is given for two standards; each needs its own readings")
-    definitions = [_definition(text, path, kit, z0) for text, path in pairs]
     names = [definition.name for definition in definitions]
     standards = []
     for k, (definition, (_, path)) in enumerate(zip(definitions, pairs, strict=True)):

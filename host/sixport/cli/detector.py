@@ -8,11 +8,11 @@ import numpy as np
 from sixport.cli import options
 from sixport.cli.options import warn
 from sixport.core.arrays import Real
-from sixport.core.units import format_quantity
 from sixport.errors import InputError
 from sixport.files.readings import load_diode_table, load_readings
 from sixport.files.stored.detector import save_detector
 from sixport.reflectometer import Detector, Readings, find_detector, fit_detector
+from sixport.reflectometer.detector.fit import is_dead
 from sixport.workflows import Operator, check_detector_table, read_levels
 
 _out_option = click.option(
@@ -29,7 +29,11 @@ def command() -> None:
 @click.argument("table", type=options.FILE)
 @_out_option
 def fit(table: Path, out: Path) -> None:
-    """Fit the laws to a table: power_w, power_mw or power_dbm, then v1 to v4."""
+    """Fit the laws to a table: power_w, power_mw or power_dbm, then v1, v2, v3 ...
+
+    It takes 3 to 8 detectors. Diodes of either polarity, a pedestal and logarithmic amplifiers are
+    recognised.
+    """
     power_w, volts = load_diode_table(table)
     try:
         detector = fit_detector(power_w, volts)
@@ -97,9 +101,6 @@ def _wait(request: str) -> None:
 
 def _report(detector: Detector, label: str, figures: Real, out: Path) -> None:
     for channel, (law, figure) in enumerate(zip(detector.laws, figures, strict=True), start=1):
-        low, high = (format_quantity(volts, "V", 3) for volts in (law.foot_v, law.knots_v[-1]))
-        click.echo(
-            f"v{channel}: {law.n.size} segments from {low} to {high}, "
-            f"n from {law.n[0]:.2f} to {law.n[-1]:.2f}, {label} {figure:.2%}"
-        )
+        words = "dead" if is_dead(law) else f"{law.summary}, {label} {figure:.2%}"
+        click.echo(f"v{channel}: {words}")
     click.echo(f"Wrote {out}.")

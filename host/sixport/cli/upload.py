@@ -71,7 +71,7 @@ def _show_stored(instrument: Instrument) -> None:
     detector, info = instrument.detector, instrument.calibration_info
     laws = calibration = "none"
     if detector:
-        laws = ", ".join(str(len(law.n)) for law in detector.laws) + " segments"
+        laws = ", ".join(str(len(law.knots_v) - 1) for law in detector.laws) + " segments"
     if info["points"]:
         start, stop = (format_quantity(info[end], "Hz") for end in ("start_hz", "stop_hz"))
         calibration = f"{info['points']} points from {start} to {stop}, in {info['z0_ohm']:g} ohm"

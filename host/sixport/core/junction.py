@@ -7,7 +7,8 @@ A physical row of C obeys c₃² + c₄² = 4c₁c₂, so it has three free numb
 vector v = (c₁ − c₂, c₃, c₄)/2, whose length is (c₁ + c₂)/2. Unlike a q-point, v is finite and
 smooth for every detector, a reference detector (q = ∞) included.
 
-Leading axes broadcast: `vectors` is (..., 4, 3), `matrix` (..., 4, 4) and `gamma` (..., N).
+Leading axes broadcast. For D detectors and N loads, `vectors` is (..., D, 3), `matrix` (..., D, 4)
+and `gamma` (..., N).
 """
 
 from dataclasses import dataclass
@@ -30,7 +31,7 @@ PASSIVE_LOADS = _rings((0.0, 1), (0.5, 8), (0.8, 12), (1.0, 36))
 
 @dataclass(frozen=True, eq=False)
 class FittedJunction:
-    """The fitted model over a sweep: `vectors` (F, 4, 3) and their `covariance` (F, 12, 12)."""
+    """The fitted model over a sweep: `vectors` (F, D, 3) and their `covariance` (F, 3D, 3D)."""
 
     vectors: Real
     covariance: Real
@@ -85,12 +86,12 @@ def row_error(matrix: Real) -> Real:
 
 
 def response(vectors: Real, gamma: Complex) -> Real:
-    """(..., N, 4): what the detectors read for each load, at unit source level."""
+    """(..., N, D): what the detectors read for each load, at unit source level."""
     return basis(gamma) @ matrix_of(vectors).mT
 
 
 def response_by_vector(vectors: Real, gamma: Complex) -> Real:
-    """(..., N, 4, 3): the derivative of each detector's response by its own vector."""
+    """(..., N, D, 3): the derivative of each detector's response by its own vector."""
     g = basis(gamma)
     load = np.stack([g[..., 0] - g[..., 1], 2 * g[..., 2], 2 * g[..., 3]], axis=-1)
     direction = (vectors / length(vectors))[..., None, :, :]
@@ -98,19 +99,23 @@ def response_by_vector(vectors: Real, gamma: Complex) -> Real:
 
 
 def response_by_gamma(vectors: Real, gamma: Complex) -> Real:
-    """(..., N, 4, 2): the derivative of each detector's response by Re Γ and Im Γ."""
+    """(..., N, D, 2): the derivative of each detector's response by Re Γ and Im Γ."""
     matrix = matrix_of(vectors)[..., None, :, :]
     parts = np.stack([gamma.real, gamma.imag], axis=-1)[..., None, :]
     return np.asarray(2 * matrix[..., 1:2] * parts + matrix[..., 2:])
 
 
 def response_covariance(junction: FittedJunction, gamma: Complex) -> Real:
-    """(F, N, 4, 4): the covariance of the responses that the calibration's own errors cause."""
+    """(F, N, D, D): the covariance of the responses that the calibration's own errors cause."""
     by_vector = response_by_vector(junction.vectors, gamma)
-    spread = np.zeros((*by_vector.shape[:-2], 4, 4, 3))
-    spread[..., range(4), range(4), :] = by_vector
-    jacobian = spread.reshape(*by_vector.shape[:-2], 4, 12)
+    jacobian = by_all_vectors(by_vector)
     return jacobian @ junction.covariance[:, None] @ jacobian.mT
+
+
+def by_all_vectors(by_vector: Real) -> Real:
+    """(..., D, 3D): each detector's derivative by its own vector (..., D, 3), among all theirs."""
+    own = np.eye(by_vector.shape[-2])[:, :, None]
+    return np.asarray(own * by_vector[..., None, :]).reshape(*by_vector.shape[:-1], -1)
 
 
 def fit_level(expected: Real, power: Real, weight: Real) -> Real:
@@ -132,7 +137,7 @@ def noise_shape(power: Real) -> Real:
 
 
 def sensitivity(vectors: Real, gamma: Complex) -> Real:
-    """(..., N, 2, 4): how Re Γ and Im Γ move with each response, in a fit with typical noise."""
+    """(..., N, 2, D): how Re Γ and Im Γ move with each response, in a fit with typical noise."""
     expected = response(vectors, gamma)
     weight = 1 / noise_shape(expected)
     slopes = np.moveaxis(response_by_gamma(vectors, gamma), -1, 0)

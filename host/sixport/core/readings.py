@@ -1,6 +1,6 @@
 """Raw detector readings, as a board or a file gives them."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal
 
 import numpy as np
@@ -10,14 +10,17 @@ from sixport.core.arrays import Integer, Real
 from sixport.core.grid import describe_band
 from sixport.errors import InputError
 
+# Three readings are the fewest that fix Γ and the source's level. The solver is tested up to eight.
+DETECTOR_COUNTS = range(3, 9)
+
 
 @dataclass(frozen=True, init=False, eq=False, repr=False)
 class Readings:
-    """Samples of the four detectors, one a row. Rows of one frequency are repeated samples.
+    """Samples of three to eight detectors, one a row. Rows of one frequency are repeats.
 
     Attributes:
         frequency_hz: (N,), in any order.
-        values: (N, 4), in `unit`.
+        values: (N, D), in `unit`.
         unit: "V" for detector voltages, which need a diode law, or "W" for power.
         flags: (N,), the `Flag`s that the board raised for each sample.
     """
@@ -35,8 +38,8 @@ class Readings:
         flags: ArrayLike = 0,
     ) -> None:
         samples = np.atleast_2d(np.asarray(values, dtype=float))
-        if samples.ndim != 2 or samples.shape[1] != 4 or not samples.size:
-            raise InputError(f"readings need rows of four detectors, not shape {samples.shape}")
+        if samples.ndim != 2 or samples.shape[1] not in DETECTOR_COUNTS or not samples.size:
+            raise InputError(f"readings need rows of 3 to 8 detectors, not shape {samples.shape}")
         if unit not in ("V", "W"):
             raise InputError(f"readings are in 'V' or 'W', not {unit!r}")
         try:
@@ -58,6 +61,10 @@ class Readings:
             f"{sweep_hz.size} point{'s' * (sweep_hz.size > 1)}, "
             f"{describe_band(*sweep_hz[[0, -1]])}{flagged}>"
         )
+
+    def of_detectors(self, chosen: ArrayLike) -> "Readings":
+        """These readings with only some columns: `chosen` are indices from 0, or a mask (D,)."""
+        return replace(self, values=self.values[:, np.asarray(chosen)])
 
     @property
     def sweep_hz(self) -> Real:

@@ -18,6 +18,12 @@ def chi2_quantile(dof: ArrayLike, sigmas: float) -> Real:
     return np.asarray(k * np.maximum(1 - 2 / (9 * k) + sigmas * np.sqrt(2 / (9 * k)), 0.1) ** 3)
 
 
+def as_rare(chi2: float, dof: int) -> float:
+    """The χ² of `dof` degrees of freedom that is about as rare as `chi2` is for one."""
+    sigmas = np.sqrt(chi2)
+    return float(chi2 * chi2_quantile(dof, sigmas) / chi2_quantile(1, sigmas))
+
+
 def pooled_excess(chi2: Real, dof: ArrayLike) -> float:
     """The factor by which a sweep's χ² typically exceeds its expectation; 1 if chance explains it.
 

@@ -1,4 +1,4 @@
-"""From four detector readings to Γ and its uncertainty."""
+"""From detector readings to Γ and its uncertainty."""
 
 from sixport.core.flags import Flag
 from sixport.core.readings import Readings
@@ -6,11 +6,12 @@ from sixport.reflectometer.calibration.calibrating import calibrate
 from sixport.reflectometer.calibration.result import Calibration
 from sixport.reflectometer.detector.fit import fit_detector
 from sixport.reflectometer.detector.in_place import find_detector
-from sixport.reflectometer.detector.law import Detector, DiodeLaw
+from sixport.reflectometer.detector.law import Detector, DiodeLaw, LogLaw
 from sixport.reflectometer.measurement.measuring import measure
 from sixport.reflectometer.measurement.result import Measurement
 from sixport.reflectometer.reflection import closed_form_reflection
 from sixport.standards.kit import Definition, Kit
+from sixport.standards.sliding import sliding_load, sliding_short
 from sixport.standards.standard import Standard
 
 __all__ = [
@@ -20,6 +21,7 @@ __all__ = [
     "DiodeLaw",
     "Flag",
     "Kit",
+    "LogLaw",
     "Measurement",
     "Readings",
     "Standard",
@@ -28,4 +30,6 @@ __all__ = [
     "find_detector",
     "fit_detector",
     "measure",
+    "sliding_load",
+    "sliding_short",
 ]

@@ -1,6 +1,6 @@
 """Detector noise, pooled from repeated samples: a floor plus a part proportional to the reading.
 
-A change of source level moves all four readings together and cancels in Γ, so it is taken out
+A change of source level moves all the readings together and cancels in Γ, so it is taken out
 of the scatter first.
 """
 
@@ -37,13 +37,13 @@ class Noise:
     Attributes:
         floor: rms, in what the converter reads: volts with a detector, and watts without.
         relative: rms, as a share of the power.
-        channels: (4,), each channel's variance over that of the four together.
+        channels: (D,), each channel's variance over that of all together; or (1,) for all alike.
         step: the converter's step, where there is too little noise to average it away.
     """
 
     floor: float = 0.0
     relative: float = 0.0
-    channels: Real = field(default_factory=lambda: np.ones(4))
+    channels: Real = field(default_factory=lambda: np.ones(1))
     step: float = 0.0
 
     @property
@@ -51,7 +51,7 @@ class Noise:
         return self.floor > 0 or self.relative > 0
 
     def of_one(self, samples: Samples) -> Real:
-        """(F, 4): the variance of one sample."""
+        """(F, D): the variance of one sample."""
         own = (self.floor * samples.slope) ** 2 + (self.relative * samples.power) ** 2
         least = (_ROUNDING * samples.power.mean(axis=1, keepdims=True)) ** 2
         return np.asarray(own * self.channels + least + TINY**0.5)
@@ -66,7 +66,7 @@ def estimate_noise(loads: Sequence[Samples], step: float = 0.0) -> Noise:
     pool = Samples(*map(np.concatenate, zip(*(vars(part).values() for part in parts), strict=True)))
     size = np.einsum("fii->f", pool.scatter) / (np.sum(pool.power**2, axis=1) + TINY)
     if not np.any(size > 1e-24):
-        return Noise(step=step)
+        return Noise(channels=np.ones(pool.power.shape[1]), step=step)
     noise = Noise(1e-4 * float(np.median(np.abs(pool.power) / pool.slope)), 1e-3)
     for _ in range(5):
         chi2, dof = _scatter_chi2(pool, noise.of_one(pool))
@@ -89,7 +89,7 @@ def converter_step(loads: Sequence[Readings]) -> float:
 
 
 def weigh(samples: Samples, noise: Noise, excess: Real | float = 0.0) -> tuple[Real, Integer]:
-    """The variance (F, 4) of each mean power, and the flags (F,) that the samples deserve.
+    """The variance (F, D) of each mean power, and the flags (F,) that the samples deserve.
 
     Samples that scatter more than `noise` and a relative `excess` (F, 1) explain get a larger
     variance: all of them, if the whole sweep is noisier.
@@ -129,10 +129,10 @@ def excess_variance(power: Real, excess: Real | float) -> Real:
 
 
 def _projection(power: Real, variance: Real) -> Real:
-    """(F, 4, 4): takes the best-fitting change of source level out of a deviation."""
+    """(F, D, D): takes the best-fitting change of source level out of a deviation."""
     weighted = power / variance
     weighted /= np.sum(weighted * power, axis=1, keepdims=True) + TINY
-    return np.asarray(np.eye(4) - power[:, :, None] * weighted[:, None, :])
+    return np.asarray(np.eye(power.shape[1]) - power[:, :, None] * weighted[:, None, :])
 
 
 def _squares(samples: Samples, projection: Real) -> Real:
@@ -141,7 +141,7 @@ def _squares(samples: Samples, projection: Real) -> Real:
 
 def _scatter_chi2(samples: Samples, variance: Real) -> tuple[Real, Integer]:
     squares = _squares(samples, _projection(samples.power, variance))
-    return np.sum(squares / variance, axis=1), 3 * (samples.count - 1)
+    return np.sum(squares / variance, axis=1), (variance.shape[1] - 1) * (samples.count - 1)
 
 
 def _refit(pool: Samples, noise: Noise) -> Noise:

@@ -1,10 +1,11 @@
-"""Γ from four powers and a calibration matrix, with no iteration."""
+"""Γ from the detectors' powers and a calibration matrix, with no iteration."""
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from sixport.core.arrays import Complex, Real
 from sixport.core.junction import TINY, length
+from sixport.core.readings import DETECTOR_COUNTS
 from sixport.errors import InputError
 
 # Up to this condition number the plain inverse is as good as the three strong directions.
@@ -15,16 +16,20 @@ _BLOCK = 8192  # readings worked on at a time, so that they stay in the cache
 
 
 def closed_form_reflection(matrix: ArrayLike, power: ArrayLike) -> Complex:
-    """Γ (M,) for each row of `power` (M, 4), through one `matrix` (4, 4) or one for each row.
+    """Γ (M,) for each row of `power` (M, D), through one `matrix` (D, 4) or one for each row.
 
     This is the bare formula, for speed and for teaching: it gives no uncertainty and no flags.
     With y = C⁻¹·P, Γ = (y₃ + j·y₄)/y₁. Where C is nearly singular the identity y₃² + y₄² = y₁y₂
     stands in for its weakest direction, and a C that is quite singular gives the passive root.
+    So do three detectors, and for more than four C⁻¹ is the least-squares inverse.
     The powers may be in any unit. See Hunter and Somlo, IEEE Trans. MTT-33 (1985).
     """
     c, p = np.asarray(matrix, dtype=float), np.atleast_2d(np.asarray(power, dtype=float))
-    if p.shape[1:] != (4,) or c.shape not in ((4, 4), (len(p), 4, 4)) or not np.isfinite(c).all():
-        raise InputError("give rows of four powers, with one finite 4×4 matrix or one for each row")
+    fits = p.ndim == 2 and c.shape in ((p.shape[1], 4), (*p.shape, 4))
+    if not (fits and p.shape[1] in DETECTOR_COUNTS and np.isfinite(c).all()):
+        raise InputError(
+            "give rows of D powers, for 3 to 8 detectors, with one finite D×4 matrix or one a row"
+        )
     solver, weak, condition = _directions(c)
     gamma = np.empty(len(p), dtype=complex)
     with np.errstate(divide="ignore", invalid="ignore"):
@@ -38,7 +43,7 @@ def closed_form_reflection(matrix: ArrayLike, power: ArrayLike) -> Complex:
 
 
 def both_roots(matrix: Real, power: Real) -> Real:
-    """(2, ..., 4): the two y that fit `power` (..., 4) along the strong directions of `matrix`."""
+    """(2, ..., 4): the two y that fit `power` (..., D) along the strong directions of `matrix`."""
     solver, weak, _ = _directions(matrix)
     y = (solver @ power[..., None])[..., 0]
     a, b, root = _quadratic(np.moveaxis(y, -1, 0), np.moveaxis(weak, -1, 0))
@@ -48,10 +53,13 @@ def both_roots(matrix: Real, power: Real) -> Real:
 
 def _directions(matrix: Real) -> tuple[Real, Real, Real]:
     """Rows that give y along the strong directions and its step along the weak one, and that."""
-    size = length(matrix)
-    left, singular, right = np.linalg.svd(matrix / size)
+    size, detectors = length(matrix), matrix.shape[-2]
+    rows = matrix / size
+    if detectors == 3:  # a row of zeros gives the decomposition its fourth direction
+        rows = np.concatenate([rows, 0 * rows[..., :1, :]], axis=-2)
+    left, singular, right = np.linalg.svd(rows, full_matrices=False)
     singular = np.maximum(singular, 1e-15 * singular[..., :1] + TINY)
-    steps = (left / size).mT / singular[..., None]
+    steps = (left[..., :detectors, :] / size).mT / singular[..., None]
     solver = np.concatenate([right[..., :3, :].mT @ steps[..., :3, :], steps[..., 3:, :]], axis=-2)
     return solver, right[..., 3, :], singular[..., 0] / singular[..., 3]
 

@@ -16,7 +16,7 @@ from sixport.core.intake import Sweep, as_sparameters
 from sixport.core.readings import Readings
 from sixport.core.sparameters import SParameters
 from sixport.errors import InputError
-from sixport.standards.standard import Standard
+from sixport.standards.standard import Slide, Standard
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -137,6 +137,7 @@ class Definition:
         known: False for a load that the calibration finds by itself; the model is then a hint.
         z0: the system's impedance in ohms.
         note: how to tell the standard from the others, shown when it is asked for.
+        slide: the sliding short or load of which this is one position, if any.
     """
 
     name: str
@@ -145,6 +146,7 @@ class Definition:
     known: bool = True
     z0: float = 50.0
     note: str = ""
+    slide: Slide | None = None
 
     def __init__(
         self,
@@ -154,6 +156,8 @@ class Definition:
         known: bool = True,
         z0: float = 50.0,
         note: str = "",
+        *,
+        slide: Slide | None = None,
     ) -> None:
         if not 0 <= uncertainty < 1:
             raise InputError(f"the uncertainty of {name!r} must be from 0 to below 1")
@@ -165,7 +169,7 @@ class Definition:
             one_port = as_sparameters(model, f"the definition of {name!r}", ports=1)
             model = Tabulated.of(one_port if one_port.z0 == z0 else one_port.renormalised(z0))
         vars(self).update(name=name, model=model, uncertainty=uncertainty, known=known)
-        vars(self).update(z0=z0, note=note)
+        vars(self).update(z0=z0, note=note, slide=slide)
 
     def reflection(self, frequency_hz: ArrayLike) -> Complex:
         """Γ at each of `frequency_hz`, in its shape; for an unknown load, its hint."""
@@ -183,7 +187,7 @@ class Definition:
             standard = Standard(self.name, readings, table, self.uncertainty, self.known)
             return replace(standard, z0=None)  # a kit's impedance is stated to `calibrate`
         gamma = None if self.model is None else self.reflection(readings.sweep_hz)
-        return Standard(self.name, readings, gamma, self.uncertainty, self.known)
+        return Standard(self.name, readings, gamma, self.uncertainty, self.known, slide=self.slide)
 
 
 @dataclass(frozen=True)

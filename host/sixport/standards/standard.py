@@ -17,6 +17,23 @@ from sixport.errors import InputError
 _ABSURD_GAMMA = 1e3  # far beyond any standard, and small enough to square safely
 
 
+@dataclass(frozen=True)
+class Slide:
+    """A termination that slides along a line, so that its positions share one |Γ|.
+
+    Attributes:
+        name: what messages call it.
+        magnitude: that |Γ|, or None for a sliding load, whose |Γ| the calibration finds.
+    """
+
+    name: str
+    magnitude: float | None
+
+    def __post_init__(self) -> None:
+        if self.magnitude is not None and not 0 < self.magnitude <= 1:
+            raise InputError(f"the magnitude of {self.name!r} must be above 0, and at most 1")
+
+
 @dataclass(frozen=True, init=False, eq=False, repr=False)
 class Standard:
     """A load and its readings. A number in place of an array serves every frequency.
@@ -32,6 +49,7 @@ class Standard:
         known: False for a load whose reflection the calibration must find.
         flags: (F,), the `Flag`s of `gamma`. The calibration inherits those of a known standard.
         z0: the impedance in ohms to which `gamma` refers, if a one-port has said so.
+        slide: the sliding short or load of which this is one position, if any.
     """
 
     name: str
@@ -41,6 +59,7 @@ class Standard:
     known: bool
     flags: Integer
     z0: float | None
+    slide: Slide | None
 
     def __init__(
         self,
@@ -52,8 +71,11 @@ class Standard:
         *,
         flags: ArrayLike = 0,
         z0: float | None = None,
+        slide: Slide | None = None,
     ) -> None:
         expect(readings, Readings, "load_readings")
+        if slide and known:
+            raise InputError(f"standard {name!r} is a position of a slide, so it needs known=False")
         count = readings.sweep_hz.size
         given: Any = np.nan if gamma is None else gamma
         table = None
@@ -80,12 +102,12 @@ class Standard:
         if known and not np.all(np.abs(reflection) < _ABSURD_GAMMA):
             raise InputError(f"standard {name!r} needs a finite gamma, or known=False")
         vars(self).update(name=name, readings=readings, gamma=reflection, uncertainty=stated)
-        vars(self).update(known=known, flags=marks, z0=z0)
+        vars(self).update(known=known, flags=marks, z0=z0, slide=slide)
 
     def __repr__(self) -> str:
         kind = f"known to {self.uncertainty.max():.2g}" if self.uncertainty.any() else "exact"
         flagged = f", {np.count_nonzero(self.flags)} flagged" * bool(self.flags.any())
-        kind = kind if self.known else "an unknown load"
+        kind = kind if self.known else "a slide's position" if self.slide else "an unknown load"
         return f"<Standard {self.name!r}: {kind}{flagged}\n  {self.readings!r}>"
 
 

@@ -81,8 +81,7 @@ def _figures(gamma: Complex, known: Boolean) -> Real:
 
 def _by_vectors(gamma: Complex) -> Real:
     """(..., N, 4, 12): the derivative of the readings by the junction's twelve numbers."""
-    slopes = junction.response_by_vector(_VECTORS, gamma)
-    return np.asarray(np.eye(4)[:, :, None] * slopes[..., None, :]).reshape(*gamma.shape, 4, 12)
+    return junction.by_all_vectors(junction.response_by_vector(_VECTORS, gamma))
 
 
 def _spread(gamma: Complex, known: Boolean) -> Real:

@@ -123,7 +123,7 @@ def _readings(calibration: Calibration, index: int) -> list[str]:
     standards = calibration.standards
     names = [printable(standard.name) for standard in standards]
     width = max(len("standard"), *map(len, names))
-    detectors = "".join(f"{f'detector {i}':>12}" for i in range(1, 5))
+    detectors = "".join(f"{f'detector {i}':>12}" for i in range(1, calibration.matrix.shape[1] + 1))
     lines = [f"{'standard':{width}}  {'Γ':13}{detectors}"]
     at_hz = calibration.frequency_hz[index : index + 1]
     for name, standard, found in zip(names, standards, calibration.reflections[index], strict=True):
@@ -133,7 +133,7 @@ def _readings(calibration: Calibration, index: int) -> list[str]:
         cells = "".join(f"{format_quantity(x, standard.readings.unit, 4):>12}" for x in means)
         lines.append(f"{name:{width}}  {gamma:13}{cells}")
     if not all(standard.known for standard in standards):
-        lines.append("* an unknown load, as the calibration found it")
+        lines.append("* an unknown load or a slide's position, as the calibration found it")
     return lines
 
 
@@ -151,5 +151,6 @@ def _matrix(calibration: Calibration, index: int) -> list[str]:
         error = f"{errors[i]:9.1e}" if checked else f"{'-':>9}"
         place = _polar(q_points[i]) if abs(q_points[i]) < 100 else "far"
         tail = f"{place:15}{error if near[i] else 'reference'}"
+        tail = "dead" if i + 1 in calibration.dead else tail
         lines.append(f"{i + 1:<8}{''.join(f'{c:10.4f}' for c in row)}   {tail}")
     return lines + [f"{'total error':>66}{np.abs(errors[near]).sum():9.1e}"] * checked

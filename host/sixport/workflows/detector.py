@@ -8,10 +8,12 @@ from sixport.core.readings import Readings
 from sixport.core.units import format_quantity
 from sixport.instrument.driver import DEFAULT_SAMPLES, Instrument
 from sixport.reflectometer import Detector
+from sixport.reflectometer.detector.fit import is_dead
+from sixport.reflectometer.detector.law import measured_range_w
 from sixport.workflows.operating import UNATTENDED, Operator
 
 _POOR_FIT = 0.02  # in power: about 0.1 dB, which a power meter and a sound table both beat
-_AT_THE_FOOT = 0.99  # of a law's lowest voltage, so that rounding leaves its own row in
+_AT_THE_END = 0.98  # of a law's range of power, so that rounding leaves its own rows in
 _LEVELS_DBM = (5, 2, -1, -4)  # all that an ADF4351 has
 _LOADS = {"short": "a short", "open": "an open", "cable_open": "a cable with its far end open"}
 
@@ -70,12 +72,15 @@ def check_detector_table(detector: Detector, power_w: Real, volts: Real) -> tupl
         Each detector's worst relative error in power, (detectors,), and a sentence for each
         row that seems wrong and for a table that is too sparse.
     """
-    feet = np.array([law.foot_v for law in detector.laws])
-    used = (power_w[:, None] > 0) & (volts >= _AT_THE_FOOT * feet)
+    ends = np.array([measured_range_w(law) for law in detector.laws])
+    live = np.array([not is_dead(law) for law in detector.laws])
+    used = live & (power_w[:, None] >= _AT_THE_END * ends[:, 0])
+    used &= _AT_THE_END * power_w[:, None] <= ends[:, 1]
     ratio = np.divide(detector.watts(volts), power_w[:, None], np.ones_like(volts), where=used)
     errors, warnings = np.abs(ratio - 1), []
     worst: Real = errors.max(axis=0)
-    if (uncertainty := max(np.median(law.uncertainty) for law in detector.laws)) > _POOR_FIT:
+    typical = np.array([np.median(law.uncertainty) for law in detector.laws])
+    if (uncertainty := typical[live].max()) > _POOR_FIT:
         warnings.append(
             f"the table fixes the laws only to {uncertainty:.0%}; add rows, 1 to 2 dB apart"
         )

@@ -9,22 +9,23 @@ from sixport.core.arguments import check_z0
 from sixport.core.arrays import Complex, Real
 from sixport.core.junction import FittedJunction
 from sixport.core.least_squares import blocks
-from sixport.core.readings import Readings
+from sixport.core.readings import DETECTOR_COUNTS, Readings
 from sixport.errors import InputError
 from sixport.files.atomic import PathLike, check_kind
 from sixport.files.stored.detector import decode_laws, encode_laws
 from sixport.files.stored.document import load_document, reporting_damage, save_document
 from sixport.reflectometer.calibration.result import Calibration, Method
 from sixport.reflectometer.noise import Noise
-from sixport.standards.standard import Standard
+from sixport.standards.standard import Slide, Standard
 
 if TYPE_CHECKING:
     from sixport.network import ClassicCalibration, DualCalibration, TrlCalibration
 
     AnyTwoPort = ClassicCalibration | DualCalibration | TrlCalibration
 
-_FORMAT, _VERSION = "sixport-calibration", 1
-_UPPER = np.triu_indices(12)
+_FORMAT, _VERSION = "sixport-calibration", 2
+# Version 1 is of four plain diodes, and its standards lack these keys.
+_PLAIN_STANDARD = {"flags": 0, "slide": None}
 
 
 def save_calibration(path: PathLike, calibration: "Calibration | AnyTwoPort") -> None:
@@ -88,24 +89,35 @@ def decode_calibration(document: dict[str, Any]) -> Calibration:
     check_z0(document["z0"])
     standards = tuple(_decode_standard(entry) for entry in document["standards"])
     model = document["model"]
-    covariance, noise = _squared(_array(model, "covariance_root", count, 78)), model["noise"]
+    detectors, noise = len(model["noise"]["channels"]), model["noise"]
+    laws = decode_laws(document["laws"]) if document["laws"] else None
+    others = {s.readings.values.shape[1] for s in standards} | {
+        len(laws.laws) if laws else detectors
+    }
+    if others != {detectors} or detectors not in DETECTOR_COUNTS:
+        raise InputError("its parts are of different numbers of detectors")
+    size = 3 * detectors
+    covariance = _squared(_array(model, "covariance_root", count, size * (size + 1) // 2), size)
+    vectors = _array(model, "vectors", count, detectors, 3)
+    if vectors.any(axis=(0, 2)).sum() < min(DETECTOR_COUNTS):
+        raise InputError("fewer than three of its detectors have a model")
     floor, relative, step = (float(_array(noise, key)) for key in ("floor", "relative", "step"))
     return Calibration(
         frequency_hz=frequency_hz,
-        matrix=_array(document, "matrix", count, 4, 4),
-        error=_array(document, "error", count, 4, finite=False),
+        matrix=_array(document, "matrix", count, detectors, 4),
+        error=_array(document, "error", count, detectors, finite=False),
         excess=_array(document, "excess", count),
         reflections=_complex(_array(document, "reflections", count, len(standards), 2)),
         flags=_array(document, "flags", count).astype(np.int64),
         causes=tuple(map(str, document["causes"])),
         suspects=tuple(map(str, document["suspects"])),
         standards=standards,
-        detector=decode_laws(document["laws"]) if document["laws"] else None,
+        detector=laws,
         method=document["method"],
         z0=float(document["z0"]),
         board=None if document.get("board") is None else str(document["board"]),
-        _junction=FittedJunction(_array(model, "vectors", count, 4, 3), covariance),
-        _noise=Noise(floor, relative, np.abs(_array(noise, "channels", 4)), step),
+        _junction=FittedJunction(vectors, covariance),
+        _noise=Noise(floor, relative, np.abs(_array(noise, "channels", detectors)), step),
     )
 
 
@@ -115,15 +127,19 @@ def _encode_standard(standard: Standard) -> dict[str, Any]:
         "known": standard.known,
         "gamma": _pairs(standard.gamma),
         "uncertainty": standard.uncertainty,
+        "flags": standard.flags,
+        "slide": standard.slide and vars(standard.slide),
         "readings": vars(standard.readings),
     }
 
 
 def _decode_standard(entry: dict[str, Any]) -> Standard:
-    raw = entry["readings"]
+    entry, raw = _PLAIN_STANDARD | entry, entry["readings"]
     readings = Readings(raw["frequency_hz"], raw["values"], raw["unit"], raw["flags"])
     gamma = _complex(_array(entry, "gamma", readings.sweep_hz.size, 2, finite=False))
-    return Standard(str(entry["name"]), readings, gamma, entry["uncertainty"], bool(entry["known"]))
+    slide = entry["slide"] and Slide(str(entry["slide"]["name"]), entry["slide"].get("magnitude"))
+    name, known, flags = str(entry["name"]), bool(entry["known"]), entry["flags"]
+    return Standard(name, readings, gamma, entry["uncertainty"], known, flags=flags, slide=slide)
 
 
 def _array(document: dict[str, Any], key: str, *shape: int, finite: bool = True) -> Real:
@@ -136,19 +152,20 @@ def _array(document: dict[str, Any], key: str, *shape: int, finite: bool = True)
 
 
 def _root(covariance: Real) -> NDArray[np.float32]:
-    """(F, 78): the upper triangle of R, with RᵀR the covariance. Rounding leaves that positive."""
-    packed = np.empty((len(covariance), 78), dtype=np.float32)
+    """By rows, the upper triangle of R, with RᵀR the covariance. Rounding leaves that positive."""
+    upper = np.triu_indices(covariance.shape[1])
+    packed = np.empty((len(covariance), len(upper[0])), dtype=np.float32)
     for at in blocks(len(covariance)):
         variances, axes = np.linalg.eigh(covariance[at])
         root = np.sqrt(np.abs(variances))[..., None] * axes.mT
         triangle = np.asarray(np.linalg.qr(root, mode="r"))
-        packed[at] = triangle[:, *_UPPER].clip(-1e30, 1e30)
+        packed[at] = triangle[:, *upper].clip(-1e30, 1e30)
     return packed
 
 
-def _squared(packed: Real) -> Real:
-    covariance = np.zeros((len(packed), 12, 12))
-    covariance[:, *_UPPER] = packed
+def _squared(packed: Real, size: int) -> Real:
+    covariance = np.zeros((len(packed), size, size))
+    covariance[:, *np.triu_indices(size)] = packed
     for at in blocks(len(packed)):
         covariance[at] = covariance[at].mT @ covariance[at]
     return covariance

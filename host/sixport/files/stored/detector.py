@@ -1,13 +1,17 @@
-"""The detector file: four diode laws, as JSON."""
+"""The detector file: a law for each detector, as JSON."""
 
+from dataclasses import fields
 from typing import Any
 
+from sixport.errors import InputError
 from sixport.files.atomic import PathLike, check_kind
 from sixport.files.stored.document import load_document, reporting_damage, save_document
-from sixport.reflectometer.detector.law import Detector, DiodeLaw
+from sixport.reflectometer.detector.law import Detector, DiodeLaw, Law, LogLaw
 
-_FORMAT, _VERSION = "sixport-detector", 1
-_LAW_KEYS = ("knots_v", "k", "n", "uncertainty", "foot_v")
+_FORMAT, _VERSION = "sixport-detector", 2
+_KINDS: dict[str, type[Law]] = {"diode": DiodeLaw, "logarithmic": LogLaw}
+# Version 1 holds four laws without these keys.
+_PLAIN_DIODE = {"kind": "diode", "polarity": 1, "pedestal_v": 0.0, "pedestal_uncertainty_v": 0.0}
 
 
 def save_detector(path: PathLike, detector: Detector) -> None:
@@ -41,9 +45,16 @@ def load_detector(path: PathLike) -> Detector:
 
 
 def encode_laws(detector: Detector) -> list[dict[str, Any]]:
-    return [{key: getattr(law, key) for key in _LAW_KEYS} for law in detector.laws]
+    names = {kind: name for name, kind in _KINDS.items()}
+    return [{"kind": names[type(law)], **vars(law)} for law in detector.laws]
 
 
 def decode_laws(laws: list[dict[str, Any]], exponent_uncertainty: float = 0.0) -> Detector:
-    each = [DiodeLaw(**{key: law[key] for key in _LAW_KEYS}) for law in laws]
-    return Detector(each, exponent_uncertainty)
+    return Detector([_decode_law(_PLAIN_DIODE | law) for law in laws], exponent_uncertainty)
+
+
+def _decode_law(entry: dict[str, Any]) -> Law:
+    if entry["kind"] not in _KINDS:
+        raise InputError(f"a law's kind is {' or '.join(_KINDS)}")
+    kind = _KINDS[entry["kind"]]
+    return kind(**{field.name: entry[field.name] for field in fields(kind)})

@@ -1,6 +1,8 @@
 """Calibration kits as TOML."""
 
 import difflib
+import itertools
+import re
 from collections.abc import Collection
 from contextlib import suppress
 from pathlib import Path, PureWindowsPath
@@ -17,10 +19,13 @@ from sixport.files.formats.definitions import TERMINATIONS, load_tabulated, pars
 from sixport.files.stored.document import load_document, save_document
 from sixport.files.text.decoding import fault, quote
 from sixport.files.text.table import printable
+from sixport.standards.counts import FEWEST_POSITIONS
 from sixport.standards.kit import Circuit, Definition, Kit, Offset, Tabulated, Thru
 from sixport.standards.presets import PRESETS
+from sixport.standards.sliding import positions_of
+from sixport.standards.standard import Slide
 
-FORMAT, VERSION = "sixport-kit", 2  # version 1 lacks only a table's covariance and flags
+FORMAT, VERSION = "sixport-kit", 2  # version 1 lacks slides, and a table's covariance and flags
 MAX_STANDARDS = 64
 
 _OFFSET_KEYS = ("delay", "length", "velocity_factor", "loss", "offset_z0", "cutoff", "pad")
@@ -36,6 +41,7 @@ _STANDARD_KEYS = (
     *_BESIDE_DATA,
     *_CIRCUIT_KEYS,
 )
+_SLIDE_KEYS = ("name", "note", "type", "positions", "magnitude", "uncertainty")
 # A bare number is SI, so `delay = 30` is half a minute. Past these limits a unit was forgotten.
 _LIMITS = {"s": 1e-5, "m": 1e3, "F": 1e-8, "H": 1e-5, "dB": 200, "ohm": 1e9, "ohm/s": 1e13}
 _LIMITS |= {"Hz": 1e13, "": 1}
@@ -68,7 +74,10 @@ def load_kit(source: PathLike = "default") -> Kit:
         for number, entry in enumerate(entries, 1):
             name = entry.get("name", number) if isinstance(entry, dict) else number
             where = f"standard {quote(name)}: "
-            standards.append(_standard(_checked(entry, _STANDARD_KEYS), folder, z0))
+            if _slide_type(entry):
+                standards += _slide(_checked(entry, _SLIDE_KEYS), z0)
+            else:
+                standards.append(_standard(_checked(entry, _STANDARD_KEYS), folder, z0))
         where = "thru: "
         thru = _thru(top["thru"], folder, z0) if "thru" in top else None
         where = ""
@@ -213,7 +222,10 @@ def _circuit(entry: _Entry, z0: float) -> Circuit:
     termination = TERMINATIONS.get(kind.lower())
     end = parse_termination(str(entry["gamma"])) if "gamma" in entry else termination
     if end is None and "type" in entry:
-        raise InputError(f'its type is "short", "open" or "match", not {quote(kind)}')
+        raise InputError(
+            f'its type is "short", "open", "match", "sliding short" or "sliding load", '
+            f"not {quote(kind)}"
+        )
     if end is None:
         raise InputError(
             'it needs type = "short", "open" or "match", a gamma like "0.68@81", or a file'
@@ -248,6 +260,37 @@ def _standard(entry: _Entry, folder: Path, z0: float) -> Definition:
     )
 
 
+def _slide_type(entry: object) -> str:
+    """ "sliding_short" or "sliding_load" if the entry's type, or else its name, says so."""
+    keys = {key.lower(): value for key, value in entry.items()} if isinstance(entry, dict) else {}
+    kind = re.sub(r"[\s-]+", "_", str(keys.get("type", keys.get("name"))).strip().lower())
+    defined = "type" not in keys and "positions" not in keys  # it may be a plain standard's name
+    return kind if kind in ("sliding_short", "sliding_load") and not defined else ""
+
+
+def _slide(entry: _Entry, z0: float) -> list[Definition]:
+    kind, count = _slide_type(entry), entry.get("positions")
+    if type(count) is not int or not FEWEST_POSITIONS <= count <= MAX_STANDARDS:
+        raise InputError(
+            f"a slide needs its number of positions, from {FEWEST_POSITIONS} to {MAX_STANDARDS}, "
+            "as in positions = 6"
+        )
+    if kind == "sliding_load" and "magnitude" in entry:
+        raise InputError("a sliding load's magnitude is found by the calibration; leave it out")
+    magnitude = _value(entry, "magnitude", "", 1.0) if kind == "sliding_short" else None
+    slide = Slide(_words(entry, "name") or kind, magnitude)
+    return positions_of(slide, count, _value(entry, "uncertainty", ""), z0, _words(entry, "note"))
+
+
+def _slide_entry(slide: Slide, positions: list[Definition]) -> _Entry:
+    kind = {"type": "sliding short", "magnitude": slide.magnitude}
+    own = {"name": slide.name, "positions": len(positions)}
+    entry = (
+        standard_entry(positions[0]) | own | (kind if slide.magnitude else {"type": "sliding load"})
+    )
+    return {key: value for key, value in entry.items() if key in _SLIDE_KEYS}
+
+
 def _thru(written: object, folder: Path, z0: float) -> Thru:
     entry = _checked(written, ("uncertainty", *_TABLE_KEYS, *_BESIDE_DATA, *_OFFSET_KEYS))
     return Thru(
@@ -264,7 +307,10 @@ def save_kit(path: PathLike, kit: Kit) -> None:
     """
     check_kind(path, kit, Kit, "a Kit")
     body: _Entry = {"name": kit.name, "z0": kit.z0}
-    body["standard"] = [standard_entry(standard) for standard in kit.standards]
+    body["standard"] = []
+    for slide, run in itertools.groupby(kit.standards, lambda standard: standard.slide):
+        alike = list(run)
+        body["standard"] += [_slide_entry(slide, alike)] if slide else map(standard_entry, alike)
     if kit.thru is not None:
         body["thru"] = _model_entry(kit.thru.model) | {"uncertainty": kit.thru.uncertainty}
     save_document(path, FORMAT, VERSION, body)

@@ -1,6 +1,5 @@
 """`calibrate`: from standards to a calibration, with its flags and their causes."""
 
-import functools
 import warnings
 from collections.abc import Sequence
 from dataclasses import replace
@@ -10,31 +9,23 @@ import numpy as np
 
 from sixport.core import junction
 from sixport.core.arguments import check_z0, expect
-from sixport.core.arrays import Integer, Real
+from sixport.core.arrays import Boolean, Integer, Real
 from sixport.core.flags import Flag, describe_spans
-from sixport.core.grid import SAME_FREQUENCY, nearest
 from sixport.errors import CalibrationError, InputError, SixportWarning
 from sixport.reflectometer.calibration.closed_form import five_standard_matrix
 from sixport.reflectometer.calibration.continuity import follow_loads
+from sixport.reflectometer.calibration.dead import inert_detector, with_dead_rows
 from sixport.reflectometer.calibration.evidence import Evidence, Fit
 from sixport.reflectometer.calibration.exponent import settle_exponent
 from sixport.reflectometer.calibration.misfit import disagreement, solve_with_excess
 from sixport.reflectometer.calibration.orientation import orient
 from sixport.reflectometer.calibration.result import Calibration, Method
 from sixport.reflectometer.calibration.solvability import check_kit, unsolvable
-from sixport.reflectometer.calibration.verdict import judge
+from sixport.reflectometer.calibration.verdict import JUDGED, judge, needs_five_standards
+from sixport.reflectometer.calibration.weighing import aligned, shared_sweep, weigh_standards
 from sixport.reflectometer.detector.law import Detector, raised
-from sixport.reflectometer.noise import (
-    Noise,
-    above_noise,
-    converter_step,
-    estimate_noise,
-    weigh,
-)
-from sixport.reflectometer.samples import gather
+from sixport.standards.counts import shortage
 from sixport.standards.standard import Standard
-
-_JUDGED = Flag.BLIND_FREQUENCY | Flag.MIRROR_AMBIGUITY | Flag.WEAK_KIT
 
 
 def calibrate(
@@ -47,7 +38,9 @@ def calibrate(
     """Solve the six-port at every frequency that the standards share.
 
     Args:
-        standards: five or more known ones in any order, or three among six or more loads.
+        standards: five or more known ones in any order, or three among six or more loads, or
+            the positions of a `sliding_short` and a `sliding_load` with at least one known.
+            All are read by the same three to eight detectors.
         detector: the diode laws; needed when the readings are in volts.
         method: "refined" is noise-weighted least squares from the closed form. "linear" is the
             closed form alone, and "five-standard" its textbook case. With those two, least
@@ -57,6 +50,7 @@ def calibrate(
     Returns:
         The calibration. A frequency that cannot be solved is flagged, and so is one at which a
         standard's readings or definition were. CalibrationError means that none can be solved.
+        A dead detector is named in a warning, and left out if enough remain.
 
     The linear model is Hunter and Somlo's (IEEE Trans. MTT-33, 1985), and unknown loads follow
     Engen's reduction to a four-port (IEEE Trans. MTT-26, 1978).
@@ -67,34 +61,68 @@ def calibrate(
         expect(detector, Detector, "load_detector")
     check_z0(z0)
     check_kit(standards, method, z0)
-    grid_hz = standards[0].readings.sweep_hz
-    standards = [_aligned(standard, grid_hz) for standard in standards]
-    frequency_hz = _shared_sweep(standards)
+    standards = [aligned(standard, standards[0].readings.sweep_hz) for standard in standards]
+    calibration = _solve(standards, detector, shared_sweep(standards), method, float(z0))
+    for number in calibration.dead:
+        others = len(calibration._live)
+        message = f"{_dead_words(number)} (the calibration uses the other {others})"
+        warnings.warn(message, SixportWarning, stacklevel=2)
+    return calibration
+
+
+def _solve(
+    standards: list[Standard],
+    detector: Detector | None,
+    frequency_hz: Real,
+    method: Method,
+    z0: float,
+    numbers: Integer | None = None,
+) -> Calibration:
+    """The calibration. `numbers` (D,) are the detectors' own, if a dead one has been left out."""
+    count, given = standards[0].readings.values.shape[1], detector
+    own = np.arange(1, count + 1) if numbers is None else numbers
+
+    def with_only(live: Boolean) -> Calibration:
+        lack = "it takes three detectors that work"
+        if live.sum() < 3 or (
+            lack := shortage(evidence.known.tolist(), evidence.slide, int(live.sum()))
+        ):
+            raise CalibrationError(f"{_dead_words(own[live.argmin()])} ({lack})")
+        rest = [replace(s, readings=s.readings.of_detectors(live)) for s in standards]
+        laws = given and given.of_detectors(live)
+        solved = _solve(rest, laws, frequency_hz, method, z0, own[live])
+        return with_dead_rows(solved, live, standards, given)
+
+    evidence, noise, flags, live = weigh_standards(standards, detector, frequency_hz)
+    if not live.all():
+        return with_only(live)
     if detector and detector.exponent_uncertainty:
-        detector = _settled(detector, standards, frequency_hz)
-    evidence, noise, flags = _weigh_standards(standards, detector, frequency_hz)
-    known = [standard.name for standard in standards if standard.known]
-    failed, causes = unsolvable(frequency_hz, evidence.gamma[:, evidence.known], known, method)
+        in_volts = all(standard.readings.unit == "V" for standard in standards)
+        detector = _settled(detector, evidence[(flags == 0) & in_volts])
+        evidence, noise, flags, _ = weigh_standards(standards, detector, frequency_hz)
+    names = [standard.name for standard in standards]
+    failed, causes = unsolvable(frequency_hz, evidence, names, method)
     if failed.all():
         raise CalibrationError(causes[0])
 
     fit, excess = solve_with_excess(evidence, noise.measured)
+    if (inert := inert_detector(evidence, excess, noise.measured)) is not None:
+        return with_only(np.arange(count) != inert)
     widened = evidence.widened(excess)
     silent = Flag.NO_SIGNAL.raised(flags)
     flags |= np.where(silent, 0, np.where(failed, Flag.WEAK_KIT, judge(widened, fit)))
     excused = failed | ((Flag.NO_SIGNAL | Flag.SATURATION | Flag.BLIND_FREQUENCY).raised(flags))
     disagree, suspects = disagreement(
-        evidence, [s.name for s in standards], frequency_hz, np.where(excused, 0, excess), noise
+        evidence, names, frequency_hz, np.where(excused, 0, excess), noise
     )
     flags = np.where(disagree, flags & ~int(Flag.WEAK_KIT) | disagree, flags)
-    if len(known) == 3:
-        orient(widened, fit, flags == 0)
-        flags |= Flag.MIRROR_AMBIGUITY.where(fit.ambiguous & ~excused)
-    if len(known) < 5 and (followed := follow_loads(frequency_hz, widened, fit, flags == 0)):
-        at, pinned, fit[at] = followed
-        kept = np.where(failed | silent, flags, flags & ~int(_JUDGED))
-        flags[at] = kept[at] | np.where(kept[at] == 0, judge(pinned, fit[at]), 0)
-
+    if evidence.known.sum() < 5:
+        flags = _with_few_known(frequency_hz, widened, fit, flags, failed | silent, excused)
+        if (in_vain := Flag.NEEDS_FIVE_STANDARDS.raised(flags)).any():
+            causes.append(
+                f"the q-points lie near one circle at {describe_spans(frequency_hz, in_vain)}, so "
+                "unknown loads teach almost nothing; this junction needs five known standards"
+            )
     for standard in (s for s in standards if s.known):
         flags |= standard.flags[np.searchsorted(standard.readings.sweep_hz, frequency_hz)]
 
@@ -111,81 +139,44 @@ def calibrate(
         standards=tuple(standards),
         detector=detector,
         method=method,
-        z0=float(z0),
+        z0=z0,
         _junction=junction.FittedJunction(fit.vectors, fit.covariance),
         _noise=noise,
     )
 
 
-def _aligned(standard: Standard, grid_hz: Real) -> Standard:
-    """The standard with each frequency that only rounding parts from the grid put on the grid."""
-    readings = standard.readings
-    own_hz = readings.frequency_hz
-    nearest_hz = grid_hz[nearest(grid_hz, own_hz)]
-    if np.array_equal(nearest_hz, own_hz):
-        return standard
-    step_hz = min(np.diff(sweep).min(initial=np.inf) for sweep in (grid_hz, readings.sweep_hz))
-    same = np.abs(nearest_hz - own_hz) <= np.minimum(SAME_FREQUENCY * own_hz, step_hz / 4)
-    moved = replace(readings, frequency_hz=np.where(same, nearest_hz, own_hz))
-    return replace(standard, readings=moved)
+def _dead_words(number: int) -> str:
+    return f"detector {number} reads nothing of the standards; check its diode and its wiring"
 
 
-def _shared_sweep(standards: Sequence[Standard]) -> Real:
-    """The frequencies at which every standard was read. Raw readings are never interpolated."""
-    sweeps = [standard.readings.sweep_hz for standard in standards]
-    shared: Real = functools.reduce(np.intersect1d, sweeps)
-    every: Real = functools.reduce(np.union1d, sweeps)
-    if shared.size < every.size:
-        k = int(np.argmin([np.isin(np.concatenate(sweeps), sweep).sum() for sweep in sweeps]))
-        where = describe_spans(every, ~np.isin(every, sweeps[k]))
-        lack = f"standard {standards[k].name!r} has no readings at {where}"
-        if not shared.size:
-            raise CalibrationError(f"{lack}; read every standard over the same sweep")
-        message = f"{lack}; calibrating at the {shared.size} frequencies that all share"
-        warnings.warn(message, SixportWarning, stacklevel=3)
-    return shared
+def _with_few_known(
+    frequency_hz: Real,
+    evidence: Evidence,
+    fit: Fit,
+    flags: Integer,
+    lost: Boolean,
+    excused: Boolean,
+) -> Integer:
+    """The flags, once `fit` has been turned the right way and has learnt from its neighbours."""
+    if evidence.known.sum() == 3 or evidence.slides:
+        orient(frequency_hz, evidence, fit, flags == 0)
+        flags = flags | Flag.MIRROR_AMBIGUITY.where(fit.ambiguous & ~excused)
+    if not evidence.slides and (followed := follow_loads(frequency_hz, evidence, fit, flags == 0)):
+        at, pinned, fit[at] = followed
+        kept = np.where(lost, flags, flags & ~int(JUDGED))
+        flags[at] = kept[at] | np.where(kept[at] == 0, judge(pinned, fit[at]), 0)
+    in_vain = needs_five_standards(evidence, fit) & JUDGED.raised(flags) & ~lost
+    return np.where(in_vain, flags & ~int(JUDGED) | Flag.NEEDS_FIVE_STANDARDS, flags)
 
 
-def _weigh_standards(
-    standards: Sequence[Standard], detector: Detector | None, frequency_hz: Real
-) -> tuple[Evidence, Noise, Integer]:
-    places = [np.searchsorted(s.readings.sweep_hz, frequency_hz) for s in standards]
-    loads = [gather(s.readings, detector)[at] for s, at in zip(standards, places, strict=True)]
-    noise = estimate_noise(loads, converter_step([s.readings for s in standards]))
-    variances, marks = zip(*(weigh(load, noise) for load in loads), strict=True)
-    power = np.stack([load.power for load in loads], axis=1)
-    variance = np.stack(variances, axis=1)
-    for standard, mark in zip(standards, marks, strict=True):
-        if np.all(Flag.NO_SIGNAL.raised(mark)):
-            raise CalibrationError(
-                f"standard {standard.name!r} has no signal at any frequency; "
-                "check the source and its cable, and read it again"
-            )
-    alive = np.asarray(above_noise(power, variance).any(axis=1))
-    if not alive.any(axis=0).all():
-        raise CalibrationError(
-            f"detector {alive.any(axis=0).argmin() + 1} reads nothing with any standard; "
-            "check its diode and its wiring"
-        )
-    flags = np.bitwise_or.reduce(marks) | Flag.NO_SIGNAL.where(~alive.all(axis=1))
-    # A frequency with no signal still goes through the solver, so give it harmless numbers.
-    silent = Flag.NO_SIGNAL.raised(flags)
-    power[silent], variance[silent] = power.max(), power.max() ** 2
-    gamma = np.column_stack([s.gamma[at] for s, at in zip(standards, places, strict=True)])
-    stated = np.column_stack([s.uncertainty[at] for s, at in zip(standards, places, strict=True)])
-    known = np.array([standard.known for standard in standards])
-    return Evidence(power, variance, gamma, stated, known), noise, flags
-
-
-def _settled(detector: Detector, standards: Sequence[Standard], frequency_hz: Real) -> Detector:
-    """The laws with their common exponent fitted to the standards, if those are in volts."""
-    evidence, _, flags = _weigh_standards(standards, detector, frequency_hz)
-    if flags.all() or any(standard.readings.unit != "V" for standard in standards):
-        return raised(detector, 1.0, detector.exponent_uncertainty)
-    return raised(detector, *settle_exponent(evidence[flags == 0], detector.exponent_uncertainty))
+def _settled(detector: Detector, sound: Evidence) -> Detector:
+    """The laws with their common exponent fitted to the `sound` frequencies, if there are any."""
+    prior = detector.exponent_uncertainty
+    return raised(detector, *(settle_exponent(sound, prior) if len(sound) else (1.0, prior)))
 
 
 def _closed_form(evidence: Evidence, fit: Fit, method: Method) -> Real:
-    if method == "five-standard":
+    # Three detectors leave the textbook one equation short, which the row identity supplies.
+    if method == "five-standard" and evidence.detectors > 3:
         return five_standard_matrix(evidence.gamma, evidence.power)
     return fit.closed_form

@@ -1,7 +1,7 @@
 """The calibration matrix with no iteration.
 
-`gamma` is (F, N) and `power` (F, N, 4), for N standards. With G the rows g(Γₖ) and αₖ the inverse
-source levels, detector i obeys diag(Pᵢ)·α = G·Cᵢ.
+`gamma` is (F, N) and `power` (F, N, D), for N standards and D detectors. With G the rows g(Γₖ) and
+αₖ the inverse source levels, detector i obeys diag(Pᵢ)·α = G·Cᵢ.
 """
 
 import numpy as np
@@ -11,7 +11,7 @@ from sixport.core.junction import TINY, basis, matrix_of, vectors_of
 
 
 def five_standard_matrix(gamma: Complex, power: Real) -> Real:
-    """(F, 4, 4): the textbook solve. It fails where four of the standards lie on one circle."""
+    """(F, D, 4): the textbook solve. It fails where four of the standards lie on one circle."""
     g = basis(gamma)
     inverse = np.linalg.pinv(g[:, :4])
     mixture = g[:, 4:] @ inverse  # m = G⁻ᵀ·g(Γ₅)
@@ -20,12 +20,12 @@ def five_standard_matrix(gamma: Complex, power: Real) -> Real:
 
 
 def candidate_matrices(gamma: Complex, power: Real) -> Real:
-    """(F, 10, 4, 4): the matrices among which the true one lies, for five or more standards.
+    """(F, 2D + 2, D, 4): matrices among which the true one lies, for five or more standards.
 
     α is a null vector of the stacked (I − G·G⁺)·diag(Pᵢ). Four standards on a circle, or a
     singular C, leave two null vectors, and the identity c₃² + c₄² = 4c₁c₂ fixes their mixture.
     Candidates 2i and 2i + 1 are the two mixtures that satisfy it for detector i; then come the
-    mixture that suits all four best, and the weakest vector alone.
+    mixture that suits all of them best, and the weakest vector alone.
     """
     g = basis(gamma)
     g /= g[..., :1] + g[..., 1:2]
@@ -40,7 +40,7 @@ def candidate_matrices(gamma: Complex, power: Real) -> Real:
     mean, cosine = (aa + bb) / 2, (aa - bb) / 2
     middle = np.arctan2(sine, cosine)
     half = np.arccos(np.clip(-mean / (np.hypot(cosine, sine) + TINY), -1, 1))
-    roots = np.stack([middle + half, middle - half], axis=-1).reshape(-1, 8)
+    roots = np.stack([middle + half, middle - half], axis=-1).reshape(len(gamma), -1)
     terms = np.stack([mean, cosine, sine], axis=-1)
     shared = np.linalg.eigh(terms.mT @ terms)[1][..., 0]
     joint = np.arctan2(shared[:, 2] * shared[:, 0], shared[:, 1] * shared[:, 0])

@@ -1,5 +1,6 @@
 """What a calibration is solved from, and what the solve gives, as arrays over frequency."""
 
+import itertools
 from dataclasses import dataclass, replace
 from typing import Self
 
@@ -7,6 +8,10 @@ import numpy as np
 
 from sixport.core.arrays import Boolean, Complex, Integer, Real
 from sixport.reflectometer.noise import excess_variance
+from sixport.standards.counts import spare_readings
+from sixport.standards.standard import Slide
+
+_MOST_FOR_TRIPLES = 12  # standards among which three are picked: the triples grow as the cube
 
 Chosen = Integer | Boolean | slice
 
@@ -18,36 +23,67 @@ def spread_over(count: int, most: int) -> Integer:
 
 @dataclass(frozen=True, eq=False)
 class Evidence:
-    """N loads at F frequencies."""
+    """N loads at F frequencies, as D detectors read them."""
 
-    power: Real  # (F, N, 4)
-    variance: Real  # (F, N, 4)
+    power: Real  # (F, N, D)
+    variance: Real  # (F, N, D)
     gamma: Complex  # (F, N); for an unknown load its hint, or NaN
     uncertainty: Real  # (F, N)
     known: Boolean  # (N,)
+    slide: tuple[Slide | None, ...] = ()  # (N,), of which each load is a position; or empty
 
     def __len__(self) -> int:
         return len(self.power)
 
-    def __getitem__(self, at: Chosen) -> "Evidence":
-        return self._part((at,), self.known)
+    def __getitem__(self, at: Chosen) -> Self:
+        return self._part((at,))
 
-    def _part(self, at: tuple[Chosen, ...], known: Boolean) -> "Evidence":
-        return Evidence(
-            self.power[at], self.variance[at], self.gamma[at], self.uncertainty[at], known
+    def _part(self, at: tuple[Chosen, ...]) -> Self:
+        power, variance, gamma = self.power[at], self.variance[at], self.gamma[at]
+        return replace(
+            self, power=power, variance=variance, gamma=gamma, uncertainty=self.uncertainty[at]
         )
 
     @property
+    def detectors(self) -> int:
+        return int(self.power.shape[2])
+
+    @property
+    def slides(self) -> dict[Slide, Integer]:
+        """Each slide's positions, as indices of the loads."""
+        return {
+            slide: np.flatnonzero([other == slide for other in self.slide])
+            for slide in dict.fromkeys(self.slide)
+            if slide
+        }
+
+    @property
     def dof(self) -> int:
-        """Readings less unknowns: 11 for the junction, a level a load, and each unknown Γ."""
-        return 3 * int(self.known.sum()) + int((~self.known).sum()) - 11
+        """The readings less the unknowns."""
+        return spare_readings(self.known.tolist(), self.slide, self.detectors)
+
+    def of_detectors(self, chosen: Integer) -> Self:
+        """With only the detectors `chosen`, (K,) or (F, K)."""
+        at = np.broadcast_to(chosen, (len(self), chosen.shape[-1]))[:, None]
+        power, variance = (np.take_along_axis(x, at, 2) for x in (self.power, self.variance))
+        return replace(self, power=power, variance=variance)
 
     def sample(self, most: int) -> "Evidence":
         """At most this many frequencies, spread over the sweep."""
         return self[spread_over(len(self), most)]
 
     def of_loads(self, loads: Chosen) -> "Evidence":
-        return self._part((slice(None), loads), self.known[loads])
+        slide = tuple(np.array(self.slide, dtype=object)[loads]) if self.slide else ()
+        return replace(self._part((slice(None), loads)), known=self.known[loads], slide=slide)
+
+    def furthest_three(self) -> "Evidence":
+        """At each frequency, the three of these known loads that lie furthest apart."""
+        count = min(len(self.known), _MOST_FOR_TRIPLES)
+        triples = np.array(list(itertools.combinations(range(count), 3)))
+        corners = self.gamma[:, triples]
+        best = triples[np.abs(corners - np.roll(corners, 1, axis=2)).prod(axis=2).argmax(axis=1)]
+        three = self._part((np.arange(len(self))[:, None], best))
+        return replace(three, known=self.known[:3], slide=())
 
     def widened(self, excess: Real) -> Self:
         """With a relative error of `excess` (F,) added to every reading."""
@@ -59,13 +95,13 @@ class Evidence:
 class Fit:
     """The physical model fitted at F frequencies."""
 
-    vectors: Real  # (F, 4, 3), for a source level of 1 on geometric average
-    covariance: Real  # (F, 12, 12)
+    vectors: Real  # (F, D, 3), for a source level of 1 on geometric average
+    covariance: Real  # (F, 3D, 3D)
     gamma: Complex  # (F, N), the loads as fitted
     uncertainty: Real  # (F, N), the standard uncertainty of `gamma`
-    residual: Real  # (F, N, 4), in watts
+    residual: Real  # (F, N, D), in watts
     chi2: Real  # (F,)
-    closed_form: Real  # (F, 4, 4), the matrix that the fit started from
+    closed_form: Real  # (F, D, 4), the matrix that the fit started from
     ambiguous: Boolean  # (F,), another calibration fits as well
 
     def __getitem__(self, at: Chosen) -> "Fit":

@@ -89,7 +89,7 @@ def _interpolate(
     vectors, covariance = known.vectors * scale, known.covariance * scale**2
     phase, steep = _steady_turn(grid, vectors)
     unwind = _rotation(-phase * (grid[:, None] - grid[0]))
-    slow = (unwind @ vectors.reshape(-1, 12, 1))[..., 0]
+    slow = (unwind @ vectors.reshape(len(grid), -1, 1))[..., 0]
 
     left = np.clip(np.searchsorted(grid, frequency_hz) - 1, 0, grid.size - 2)
     width = min(4, grid.size)
@@ -101,16 +101,18 @@ def _interpolate(
     blended = (1 - share) * at_nodes[left] + share * at_nodes[left + 1]
     misses = _prediction_errors(grid, slow)[stencil]
     rough = np.sqrt(np.mean(np.sum(misses**2, axis=2), axis=1))
-    learnt = misses.mT @ misses / width + _UNSEEN * rough[:, None, None] ** 2 * np.eye(12)
+    unseen = _UNSEEN * rough[:, None, None] ** 2 * np.eye(slow.shape[1])
+    learnt = misses.mT @ misses / width + unseen
     blended += (_HALF_WAY * 4 * share * (1 - share)) ** 2 * learnt
 
     wind = _rotation(phase * (frequency_hz[:, None] - grid[0]))
-    found = FittedJunction((wind @ value[..., None]).reshape(-1, 4, 3), wind @ blended @ wind.mT)
+    turned = (wind @ value[..., None]).reshape(len(value), -1, 3)
+    found = FittedJunction(turned, wind @ blended @ wind.mT)
     return found, steep[left] | (rough > _ROUGH)
 
 
 def _steady_turn(grid: Real, vectors: Real) -> tuple[Real, Boolean]:
-    """Each q-point's turn in radians per hertz (4,), and the steps too wide to follow it."""
+    """Each q-point's turn in radians per hertz (D,), and the steps too wide to follow it."""
     z = vectors[..., 1] + 1j * vectors[..., 2]
     # A reference detector's q-point is so far off that its angle is mostly noise, and harmless.
     matters = np.median(np.abs(z) / (length(vectors)[..., 0] + TINY), axis=0) > _REFERENCE
@@ -125,16 +127,17 @@ def phase_slope(frequency_hz: Real, values: Complex) -> Real:
 
 
 def _rotation(angle: Real) -> Real:
-    """(F, 12, 12): turns each detector's q-point by `angle` (F, 4)."""
-    matrix = np.tile(np.eye(12), (len(angle), 1, 1))
-    x, y = np.arange(1, 12, 3), np.arange(2, 12, 3)
+    """(F, 3D, 3D): turns each detector's q-point by `angle` (F, D)."""
+    size = 3 * angle.shape[1]
+    matrix = np.tile(np.eye(size), (len(angle), 1, 1))
+    x, y = np.arange(1, size, 3), np.arange(2, size, 3)
     matrix[:, x, x] = matrix[:, y, y] = np.cos(angle)
     matrix[:, y, x], matrix[:, x, y] = np.sin(angle), -np.sin(angle)
     return matrix
 
 
 def _polynomial(x: Real, y: Real, at: Real) -> Real:
-    """Lagrange's polynomial through each row of nodes `x` (M, K) and `y` (M, K, 12)."""
+    """Lagrange's polynomial through each row of nodes `x` (M, K) and `y` (M, K, 3D)."""
     own = np.eye(x.shape[1], dtype=bool)
     gaps = np.where(own, 1, x[:, :, None] - x[:, None, :])
     weights = np.where(own, 1, (at[:, None] - x)[:, None, :] / gaps).prod(axis=2)
@@ -142,7 +145,7 @@ def _polynomial(x: Real, y: Real, at: Real) -> Real:
 
 
 def _prediction_errors(grid: Real, slow: Real) -> Real:
-    """(F, 12): how far each node is from what its neighbours predict. The ends copy inner ones."""
+    """(F, 3D): how far each node is from what its neighbours predict. The ends copy inner ones."""
     if grid.size < 3:
         return np.zeros_like(slow)
     reach = 2 if grid.size >= 5 else 1

@@ -20,7 +20,7 @@ from sixport.reflectometer.noise import Noise, excess_variance
 # A relative misfit up to this is only added to the error bars. More is borne where a spare standard
 # shows that no one of them is to blame, and where, with no repeats, it holds all the noise too.
 _TOLERATED, _TOLERATED_WITH_SPARE, _TOLERATED_UNREPEATED = 0.003, 0.01, 0.015
-_SUSPICIOUS = 0.001  # above this a culprit is looked for
+SUSPICIOUS = 0.001  # above this a culprit is looked for
 _SAMPLED = 48  # frequencies: their median gives the common excess to about a tenth
 _TOO_FEW = 8  # with fewer frequencies, one false minimum could move the median
 # Residuals give the size of the noise, but not how it is shared between weak and strong readings.
@@ -30,7 +30,7 @@ _UNKNOWN_SHAPE = 1.25
 def solve_with_excess(evidence: Evidence, noise_known: bool) -> tuple[Fit, Real]:
     """The fit, and the relative excess (F,) of error that it takes to explain its residuals."""
     dof = evidence.dof
-    excess = np.full(len(evidence), _common_excess(evidence, noise_known))
+    excess = np.full(len(evidence), common_excess(evidence, noise_known))
     fit = solve(evidence.widened(excess))
     odd = fit.chi2 > chi2_quantile(dof, OUTLIER_SIGMAS)
     if odd.any():
@@ -39,10 +39,10 @@ def solve_with_excess(evidence: Evidence, noise_known: bool) -> tuple[Fit, Real]
     return fit, excess
 
 
-def _common_excess(evidence: Evidence, noise_known: bool) -> float:
+def common_excess(evidence: Evidence, noise_known: bool) -> float:
     """The excess that is typical of the sweep, from a sample of its frequencies."""
     few = evidence.sample(_SAMPLED)
-    excess = 0.0 if noise_known else _SUSPICIOUS
+    excess = 0.0 if noise_known else SUSPICIOUS
     fit = solve(few.widened(np.full(len(few), excess)), thorough=len(few) < _TOO_FEW)
     if noise_known and pooled_excess(fit.chi2, few.dof) == 1:
         return 0.0
@@ -63,7 +63,7 @@ def disagreement(
         axis=(1, 2)
     )
     excess = np.where(excess**2 > noise_share, excess, 0.0)
-    suspicious = excess > _SUSPICIOUS
+    suspicious = excess > SUSPICIOUS
     culprit = None
     if suspicious.any():
         where = "" if suspicious.mean() > 0.5 else f" at {describe_spans(frequency_hz, suspicious)}"

@@ -4,9 +4,12 @@ A hint says nothing where the load lies near the mirror, and may be far off at t
 So neighbouring frequencies are first chained by continuity, and the hints vote for each chain.
 """
 
+from collections.abc import Iterable
+
 import numpy as np
 
-from sixport.core.arrays import Boolean, Complex, Integer
+from sixport.core.arrays import Boolean, Complex, Integer, Real
+from sixport.core.statistics import DECISIVE
 from sixport.reflectometer.calibration import reduction
 from sixport.reflectometer.calibration.evidence import Evidence, Fit
 
@@ -14,28 +17,62 @@ _PLAINLY_NEARER = 5.0  # ratio of squared distances that links two frequencies
 _ENOUGH_VOTES = 6.0  # in χ² against the hints: odds of twenty to one
 # A passive load may loop anticlockwise a little, or by noise. Half of its path, and more, is wrong.
 _BACKWARD_SHARE, _BACKWARD_NOISE = 0.5, 0.01
+# A slide's step of more than half a turn looks like one the other way. Scaled from the lowest
+# frequency it must stay below this, which leaves room for a waveguide's dispersion.
+_WIDEST_STEP = np.radians(120)
+_STEADY, _SHORTEST_CHAIN = 0.8, 4  # of the path in one sense, over this many points, is no chance
 
 
-def orient(evidence: Evidence, fit: Fit, sound: Boolean) -> None:
-    """Turn `fit` to face the hints, and mark it ambiguous where they cannot tell.
+def orient(frequency_hz: Real, evidence: Evidence, fit: Fit, sound: Boolean) -> None:
+    """Turn `fit` to face the hints and the slides, and mark it ambiguous where they cannot tell.
 
     Only the frequencies that are `sound` take part in the chains.
     """
-    images = reduction.mirror_loads(evidence, fit.gamma)
+    images, lead = reduction.mirror_loads(evidence, fit.gamma), np.zeros(len(evidence))
+    if evidence.slides:  # the standards need not lie on the mirror, and may then decide
+        other = reduction.mirrored(evidence, fit)
+        came_back = np.abs(other.gamma - fit.gamma).sum(1) < np.abs(other.gamma - images).sum(1)
+        lead = np.where(came_back, 2 * DECISIVE, other.chi2 - fit.chi2)
+    decided = np.abs(lead) > DECISIVE
     vote = reduction.off_hint(evidence, images) - reduction.off_hint(evidence, fit.gamma)
+    vote = np.where(decided, np.sign(lead) * DECISIVE, vote)
     turn, settled = vote < 0, np.abs(vote) > _ENOUGH_VOTES
 
     at = np.flatnonzero(sound & ~fit.ambiguous)
     if at.size:
         chain, facing = _chains(fit.gamma[at], images[at])
-        total = np.bincount(chain, vote[at] * facing)[chain]
-        turn[at], settled[at] = total * facing < 0, np.abs(total) > _ENOUGH_VOTES
+        total = np.bincount(chain, vote[at] * facing).astype(float)
+        if evidence.slides:
+            aligned = np.where(facing[:, None] > 0, fit.gamma[at], images[at])
+            total += _slides_vote(frequency_hz[at], aligned, chain, evidence.slides.values())
+        turn[at], settled[at] = total[chain] * facing < 0, np.abs(total[chain]) > _ENOUGH_VOTES
         loads = np.where(turn[at, None], images[at], fit.gamma[at])[:, ~evidence.known]
         settled[at] &= ~_turning_backwards(loads, chain)
-    ambiguous = fit.ambiguous | ~settled
+    turn, ambiguous = np.where(decided, lead < 0, turn), fit.ambiguous | ~(settled | decided)
     if turn.any():
         fit[turn] = reduction.mirrored(evidence[turn], fit[turn])
     fit.ambiguous[:] = ambiguous
+
+
+def _slides_vote(
+    frequency_hz: Real, gamma: Complex, chain: Integer, slides: Iterable[Integer]
+) -> Real:
+    """Each chain's vote for `gamma` (F, N) as it stands, and against its mirror image.
+
+    A slide turns clockwise as it moves away, and so does each position as the frequency rises.
+    """
+    positions = max(slides, key=lambda at: np.abs(gamma[:, at]).mean())  # the clearest slide
+    gamma, first = gamma[:, positions], np.flatnonzero(np.diff(chain, prepend=-1))
+    steps = np.angle(gamma[first, 1:] * gamma[first, :-1].conj())
+    by_order = np.all(steps < 0, axis=1) * 1.0 - np.all(steps > 0, axis=1)
+    by_order[1:] *= (np.abs(steps[0]).max() * frequency_hz[first] / frequency_hz[0])[
+        1:
+    ] < _WIDEST_STEP
+
+    turns = np.angle(gamma[1:] * gamma[:-1].conj()) * (np.diff(chain) == 0)[:, None]
+    net, path = (np.bincount(chain[1:], x.sum(axis=1), len(first)) for x in (turns, np.abs(turns)))
+    steady = (np.abs(net) > _STEADY * path) & (np.bincount(chain) >= _SHORTEST_CHAIN)
+    return np.asarray((by_order - np.sign(net) * steady) * 1.5 * _ENOUGH_VOTES)
 
 
 def _chains(gamma: Complex, images: Complex) -> tuple[Integer, Integer]:

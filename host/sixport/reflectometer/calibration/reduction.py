@@ -20,12 +20,13 @@ from sixport.core.arrays import Complex, Integer, Real
 from sixport.core.statistics import DECISIVE
 from sixport.reflectometer.calibration.evidence import Evidence, Fit
 from sixport.reflectometer.calibration.refine import keep_best, race, refine, winners
+from sixport.reflectometer.calibration.subset import every_sign, race_from_four
 from sixport.reflectometer.reflection import both_roots
 
 _RATIOS = (0.72, 0.86, 1.0, 1.16, 1.39)  # a mismatched source spreads the levels this far
 _LEVELS = np.array([(1.0, *pair) for pair in itertools.product(_RATIOS, repeat=2)])
-_SIGNS = np.array(list(itertools.product((1, -1), repeat=4)))
 _STARTS_FOR_EACH_SIGN = 2  # the true levels often lie between two of those tried
+_WORST_SLIDING_LOAD = 0.2  # positions in a straight line would put their centre at infinity
 _HINT_ERROR = 0.35  # in Γ: a hint is taken to be some 20° off
 _LOSSLESS, _GAIN_SIGMA = 1.03, 0.02  # noise may carry a lossless load this far past |Γ| = 1
 # The form yᵀ·F·y = y₃² + y₄² − y₁y₂ vanishes for a load, and cᵀ·F⁻¹·c for a physical row.
@@ -36,26 +37,31 @@ _ROW_FORM = np.linalg.inv(_FORM)
 def solve(evidence: Evidence) -> Fit:
     """The best fit at each frequency. With just three standards it may be the mirror image."""
     mirrors_tie = evidence.known.sum() == 3
-    matrices = candidates(evidence, _SIGNS[:8] if mirrors_tie else _SIGNS)
-    owner = np.repeat(np.arange(len(evidence)), matrices[0].size // 16)
-    matrices, many = matrices.reshape(-1, 4, 4), evidence[owner]
-    gamma = start_loads(many, matrices)
-    misfit = _rough_misfit(matrices, gamma, many.power).sum(axis=1).reshape(-1, len(_LEVELS))
-    chosen = np.argsort(misfit, axis=1)[:, :_STARTS_FOR_EACH_SIGN]
-    chosen = (chosen + len(_LEVELS) * np.arange(len(misfit))[:, None]).ravel()
-    fits, owner = race(many[chosen], matrices[chosen], gamma[chosen], owner[chosen])
+    fits, owner = race_from_four(evidence, lambda four: _race_candidates(four, mirrors_tie))
     many = evidence[owner]
     if not mirrors_tie:
-        return keep_best(fits, owner, fits.chi2 + _gain(fits.gamma) + off_hint(many, fits.gamma))
+        return keep_best(fits, owner, fits.chi2 + gain(fits.gamma) + off_hint(many, fits.gamma))
 
     # A fit's own mirror image is no rival, so turn each the way that its frequency's best faces.
     images = mirror_loads(many, fits.gamma)
-    score = fits.chi2 + np.minimum(_gain(fits.gamma), _gain(images))
+    score = fits.chi2 + np.minimum(gain(fits.gamma), gain(images))
     led = fits.gamma[winners(owner, score)[owner]]
     turn = np.abs(images - led).sum(axis=1) < np.abs(fits.gamma - led).sum(axis=1)
     if turn.any():
         fits[turn] = mirrored(many[turn], fits[turn])
     return keep_best(fits, owner, score)
+
+
+def _race_candidates(evidence: Evidence, mirrors_tie: bool) -> tuple[Fit, Integer]:
+    """The fits from each choice of signs, and their frequencies. Opposite signs are mirrors."""
+    matrices = candidates(evidence, half=mirrors_tie)
+    owner = np.repeat(np.arange(len(evidence)), matrices.shape[1] * len(_LEVELS))
+    matrices, many = matrices.reshape(-1, evidence.detectors, 4), evidence[owner]
+    gamma = start_loads(many, matrices)
+    misfit = rough_misfit(matrices, gamma, many.power).sum(axis=1).reshape(-1, len(_LEVELS))
+    chosen = np.argsort(misfit, axis=1)[:, :_STARTS_FOR_EACH_SIGN]
+    chosen = (chosen + len(_LEVELS) * np.arange(len(misfit))[:, None]).ravel()
+    return race(many[chosen], matrices[chosen], gamma[chosen], owner[chosen])
 
 
 def start_loads(evidence: Evidence, matrix: Real) -> Complex:
@@ -65,9 +71,24 @@ def start_loads(evidence: Evidence, matrix: Real) -> Complex:
         power = evidence.power[:, unknown]
         roots = junction.gamma_of(both_roots(matrix[:, None], power))
         roots /= np.maximum(np.abs(roots), 1)  # the loads are passive
-        first, second = _rough_misfit(matrix, roots, power)
+        first, second = rough_misfit(matrix, roots, power)
         gamma[:, unknown] = np.where(first <= second, roots[0], roots[1])
+    for slide, at in evidence.slides.items():
+        around = gamma[:, at] - (0 if slide.magnitude else _centre_of(gamma[:, at]))
+        radius = slide.magnitude or np.abs(around).mean(axis=1, keepdims=True)
+        gamma[:, at] = radius * np.exp(1j * np.angle(around))
     return gamma
+
+
+def _centre_of(points: Complex) -> Complex:
+    """(F, 1): the centre of the circle through `points` (F, K), by Kåsa's linear fit (1976)."""
+    mean = points.mean(axis=1, keepdims=True)
+    g = junction.basis(points - mean)
+    twice = (
+        np.linalg.pinv(g[..., 2:]) @ (g[..., 1] - g[..., 1].mean(axis=1, keepdims=True))[..., None]
+    )
+    shift = (twice[:, 0] + 1j * twice[:, 1]) / 2
+    return np.asarray(mean + shift / np.maximum(np.abs(shift) / _WORST_SLIDING_LOAD, 1))
 
 
 def off_hint(evidence: Evidence, gamma: Complex) -> Real:
@@ -77,19 +98,28 @@ def off_hint(evidence: Evidence, gamma: Complex) -> Real:
 
 
 def mirror_loads(evidence: Evidence, gamma: Complex) -> Complex:
-    """(F, N): the images of `gamma` in the circle through the three standards."""
+    """(F, N): the images of `gamma` in the circle through the known standards."""
     return junction.gamma_of(junction.basis(gamma) @ _mirror(evidence).mT)
 
 
 def mirrored(evidence: Evidence, fit: Fit) -> Fit:
     """The mirror image of a fit."""
     matrix = junction.matrix_of(fit.vectors) @ _mirror(evidence)
-    return refine(evidence, matrix, mirror_loads(evidence, fit.gamma), most_steps=3)
+    steps = 30 if evidence.slides else 3  # the image of a fit to three standards is exact
+    return refine(evidence, matrix, mirror_loads(evidence, fit.gamma), most_steps=steps)
 
 
 def _circle(evidence: Evidence) -> Real:
-    """(F, 4): the row n with n·g(Γ) = 0 for the first three standards, scaled to nᵀ·F⁻¹·n = 1."""
-    circle = np.linalg.svd(junction.basis(evidence.gamma[:, evidence.known][:, :3]))[2][:, 3]
+    """(F, 4): the row n with n·g(Γ) = 0 for the known standards, scaled to nᵀ·F⁻¹·n = 1.
+
+    It crosses each slide's circle at right angles, so that its mirror leaves those as they are.
+    If no circle does all that, it is the one that comes nearest.
+    """
+    rows = junction.basis(evidence.gamma[:, evidence.known])
+    for slide in evidence.slides:
+        across = [[1, -(slide.magnitude**2), 0, 0]] if slide.magnitude else np.eye(4)[:2]
+        rows = np.concatenate([rows, np.tile(across, (len(rows), 1, 1))], axis=1)
+    circle = np.linalg.svd(rows)[2][:, 3]
     size = np.sum(circle @ _ROW_FORM * circle, axis=1, keepdims=True)
     return np.asarray(circle / np.sqrt(np.maximum(size, 1e-12)))
 
@@ -100,10 +130,11 @@ def _mirror(evidence: Evidence) -> Real:
     return np.asarray(np.eye(4) - 2 * (circle @ _ROW_FORM)[:, :, None] * circle[:, None, :])
 
 
-def candidates(evidence: Evidence, signs: Integer = _SIGNS) -> Real:
-    """(F, signs, levels, 4, 4): rows that give the three standards' readings, and are physical."""
+def candidates(evidence: Evidence, *, half: bool = False) -> Real:
+    """(F, signs, levels, D, 4): rows that give the three standards' readings, and are physical."""
+    signs = every_sign(evidence.detectors)[: 2 ** (evidence.detectors - half)]
     three = evidence.of_loads(np.flatnonzero(evidence.known)[:3])
-    circle = _circle(evidence)[:, None, None, :]
+    circle = _circle(three)[:, None, None, :]
     inverse = np.linalg.pinv(junction.basis(three.gamma))[:, None]
     rows = (inverse @ (three.power[:, None] / _LEVELS[..., None])).mT
     # Any multiple t of the circle may be added to a row. The identity, a quadratic, leaves ±t.
@@ -112,12 +143,12 @@ def candidates(evidence: Evidence, signs: Integer = _SIGNS) -> Real:
     return np.asarray(rows[:, None] + signs[:, None, :, None] * (t * circle)[:, None])
 
 
-def _rough_misfit(matrix: Real, gamma: Complex, power: Real) -> Real:
+def rough_misfit(matrix: Real, gamma: Complex, power: Real) -> Real:
     expected = junction.basis(gamma) @ matrix.mT
     return junction.level_misfit(expected, power, 1 / junction.noise_shape(power))
 
 
-def _gain(gamma: Complex) -> Real:
+def gain(gamma: Complex) -> Real:
     """(F,): a χ² that counts against a fit in which a passive load comes out with gain."""
     over = np.maximum(np.abs(gamma) - _LOSSLESS, 0) / _GAIN_SIGMA
     return np.asarray(np.minimum(np.sum(over**2, axis=1), 5 * DECISIVE))

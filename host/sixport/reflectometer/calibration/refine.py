@@ -1,6 +1,6 @@
 """Noise-weighted least squares on the physical model, from a closed-form start.
 
-The parameters are the four detectors' vectors, and the offset of each load that is not exactly
+The parameters are the detectors' vectors, and the offset of each load that is not exactly
 known, in units of its stated uncertainty. Each load's source level enters linearly, so it is solved
 for at every step and is no parameter (variable projection: Golub and Pereyra, 1973, with the
 Jacobian of Kaufman, 1975).
@@ -13,10 +13,11 @@ from sixport.core.arrays import Complex, Integer, Real
 from sixport.core.least_squares import covariance_of, minimise
 from sixport.core.statistics import DECISIVE
 from sixport.reflectometer.calibration.evidence import Chosen, Evidence, Fit
+from sixport.reflectometer.calibration.free_loads import FreeLoads
 
 POOR_START = 100.0  # times the best χ²: a start that is further behind does not catch up
 _LAPS = (8, 16, 60)  # steps between the points at which poor starts are given up
-_UNKNOWN = 5.0  # the prior on an unknown load's Γ: wide enough to say nothing
+_LEAST_LEVEL = 1e-3  # of a load's readings: a poor start must not give it a level below zero
 _MATTERS = 0.02  # a rival calibration that moves Γ by less only widens the error bar
 
 
@@ -26,56 +27,53 @@ class _Model:
     It works on vectors near 1, each in units of its detector's mean reading.
     """
 
-    def __init__(self, evidence: Evidence, centre: Complex, vectors: Real) -> None:
-        self.centre = centre
+    def __init__(self, evidence: Evidence, gamma: Complex, vectors: Real) -> None:
+        self.loads = FreeLoads(evidence, gamma)
         self.size = np.abs(evidence.power).mean(axis=1) + junction.TINY
         sigma = np.sqrt(evidence.variance)
         self.weight, self.target = self.size[:, None] / sigma, evidence.power / sigma
-        spread = np.where(evidence.known, evidence.uncertainty / np.sqrt(2), _UNKNOWN)
-        self.free = np.flatnonzero(spread.any(axis=0))
-        self.spread = spread[:, self.free]
+        self.least_level = _LEAST_LEVEL * junction.length(self.target)
 
         start = vectors / self.size[..., None]
-        self.start_scale = _geometric_mean(self.fitted(start, centre, slice(None))[1])
-        start = (start * self.start_scale).reshape(-1, 12)
-        self.start = np.concatenate([start, np.zeros((len(start), 2 * self.free.size))], axis=1)
+        self.start_scale = _geometric_mean(self.fitted(start, self.loads.centre, slice(None))[1])
+        self.width = 3 * evidence.detectors  # the junction's share of the parameters
+        start = (start * self.start_scale).reshape(-1, self.width)
+        self.start = np.concatenate([start, np.zeros((len(start), self.loads.count))], axis=1)
         firmness = junction.length(self.target.reshape(len(start), -1))  # as firm as the readings
         self.gauge = firmness * start / junction.length(start) ** 2
 
-    def unpack(self, x: Real, which: Chosen) -> tuple[Real, Complex]:
-        gamma = self.centre[which].copy()
-        gamma[:, self.free] += self.spread[which] * (x[:, 12::2] + 1j * x[:, 13::2])
-        return x[:, :12].reshape(-1, 4, 3), gamma
-
     def fitted(self, vectors: Real, gamma: Complex, which: Chosen) -> tuple[Real, Real]:
-        """The weighted responses (B, N, 4), and the loads' levels (B, N, 1)."""
+        """The weighted responses (B, N, D), and the loads' levels (B, N, 1)."""
         expected = self.weight[which] * junction.response(vectors, gamma)
-        size, target = junction.length(expected), self.target[which]
+        size = junction.length(expected)
         size += 1e-9 * size.max(axis=1, keepdims=True)  # a poor start may put a load in every null
-        along = np.einsum("bni,bni->bn", expected, target)[..., None] / size
-        return expected, np.maximum(along, 1e-3 * junction.length(target)) / size
+        along = np.einsum("bni,bni->bn", expected, self.target[which])[..., None] / size
+        return expected, np.maximum(along, self.least_level[which]) / size
 
     def __call__(self, x: Real, which: Integer) -> tuple[Real, Real]:
-        vectors, gamma = self.unpack(x, which)
+        width, free = self.width, self.loads.free
+        vectors, offsets = x[:, :width].reshape(len(x), -1, 3), x[:, width:]
+        gamma, slopes = self.loads.at(offsets, which)
         expected, level = self.fitted(vectors, gamma, which)
         direction = expected / junction.length(expected)
         scale, readings = level * self.weight[which], direction[0].size
         # How each residual moves with each response, less what a change of level takes up.
-        moves = (np.eye(4) - direction[..., None] * direction[..., None, :]) * scale[..., None, :]
+        across = np.eye(vectors.shape[1]) - direction[..., None] * direction[..., None, :]
+        moves = across * scale[..., None, :]
 
-        jacobian = np.zeros((len(x), readings + 2 * self.free.size + 1, x.shape[1]))
-        by_vector = junction.response_by_vector(vectors, gamma).reshape(len(x), -1, 1, 12)
-        jacobian[:, :readings, :12] = (np.repeat(moves, 3, 3) * by_vector).reshape(len(x), -1, 12)
-        for j, k in enumerate(self.free):
-            by_gamma = moves[:, k] @ junction.response_by_gamma(vectors, gamma[:, k, None])[:, 0]
-            rows, columns = slice(4 * k, 4 * k + 4), slice(12 + 2 * j, 14 + 2 * j)
-            jacobian[:, rows, columns] = by_gamma * self.spread[which, j, None, None]
-        jacobian[:, readings:-1, 12:] = np.eye(2 * self.free.size)
-        jacobian[:, -1, :12] = self.gauge[which]
+        jacobian = np.zeros((len(x), readings + self.loads.count + 1, x.shape[1]))
+        of_readings = jacobian[:, :readings].reshape(*expected.shape, -1)
+        by_vector = junction.response_by_vector(vectors, gamma).reshape(len(x), -1, 1, width)
+        of_readings[..., :width] = np.repeat(moves, 3, 3) * by_vector
+        if free.size:
+            by_gamma = moves[:, free] @ junction.response_by_gamma(vectors, gamma[:, free])
+            self.loads.fill(of_readings[..., width:], by_gamma, slopes)
+        jacobian[:, readings:-1, width:] = np.eye(self.loads.count)
+        jacobian[:, -1, :width] = self.gauge[which]
 
         misfit = level * expected - self.target[which]
-        grown = np.einsum("bp,bp->b", self.gauge[which], (x - self.start[which])[:, :12])
-        return np.column_stack([misfit.reshape(len(x), -1), x[:, 12:], grown]), jacobian
+        grown = np.einsum("bp,bp->b", self.gauge[which], (x - self.start[which])[:, :width])
+        return np.column_stack([misfit.reshape(len(x), -1), offsets, grown]), jacobian
 
 
 def _geometric_mean(level: Real) -> Real:
@@ -83,21 +81,19 @@ def _geometric_mean(level: Real) -> Real:
 
 
 def refine(evidence: Evidence, matrix: Real, gamma: Complex, most_steps: int = 80) -> Fit:
-    """The fit nearest to `matrix` (F, 4, 4), with the unknown loads starting at `gamma` (F, N)."""
-    centre = np.where(evidence.known, evidence.gamma, gamma)
-    model = _Model(evidence, centre, junction.vectors_of(matrix))
+    """The fit nearest to `matrix` (F, D, 4), with the unknown loads starting at `gamma` (F, N)."""
+    model = _Model(evidence, gamma, junction.vectors_of(matrix))
     best, chi2, curvature = minimise(model, model.start, most_steps)
-    vectors, gamma = model.unpack(best, slice(None))
+    width, covariance = model.width, covariance_of(curvature)
+    vectors = best[:, :width].reshape(len(best), -1, 3)
+    gamma = model.loads.at(best[:, width:], slice(None))[0]
     level = model.fitted(vectors, gamma, slice(None))[1]
-    covariance, u_gamma = covariance_of(curvature), np.zeros(gamma.shape)
-    of_offsets = np.abs(np.einsum("fii->fi", covariance)[:, 12:])
-    u_gamma[:, model.free] = model.spread * np.sqrt(of_offsets[:, ::2] + of_offsets[:, 1::2])
     to_watts = np.repeat(model.size, 3, axis=1) * _geometric_mean(level)[:, 0]
     return Fit(
-        vectors=vectors * to_watts.reshape(-1, 4, 3),
-        covariance=covariance[:, :12, :12] * to_watts[:, None] * to_watts[..., None],
+        vectors=vectors * to_watts.reshape(vectors.shape),
+        covariance=covariance[:, :width, :width] * to_watts[:, None] * to_watts[..., None],
         gamma=gamma,
-        uncertainty=u_gamma,
+        uncertainty=model.loads.uncertainty(np.abs(np.einsum("fii->fi", covariance)[:, width:])),
         residual=evidence.power - level * model.size[:, None] * junction.response(vectors, gamma),
         chi2=chi2,
         closed_form=matrix * model.start_scale,
@@ -144,7 +140,7 @@ def keep_best(fits: Fit, owner: Integer, score: Real) -> Fit:
     shift = shift.max(axis=1)
     worst = winners(owner[rivals], -shift)
     at = owner[rivals][worst]
-    gap = (theirs - ours)[worst].reshape(-1, 12) / 3  # the rival then lies three deviations away
+    gap = (theirs - ours)[worst].reshape(len(at), -1) / 3  # the rival is then three deviations off
     best.covariance[at] += gap[:, :, None] * gap[:, None, :]
     best.ambiguous[at] = shift[worst] > _MATTERS
     return best

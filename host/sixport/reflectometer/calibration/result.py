@@ -28,8 +28,9 @@ class Calibration(Swept):
 
     Attributes:
         frequency_hz: (F,), rising.
-        matrix: (F, 4, 4), C in P = s·C·[1, |Γ|², Re Γ, Im Γ], in watts for a typical source level.
-        error: (F, 4), (c₃² + c₄² − 4c₁c₂)/(4c₂²) for each row of the closed form. It grows as
+        matrix: (F, D, 4), C in P = s·C·[1, |Γ|², Re Γ, Im Γ], in watts for a typical source level.
+            It has a row for each of the D detectors, and a dead one's is zeros.
+        error: (F, D), (c₃² + c₄² − 4c₁c₂)/(4c₂²) for each row of the closed form. It grows as
             |q|², so it says little about a reference detector.
         excess: (F,), the relative misfit of the standards that their noise does not explain.
             It is part of every error bar.
@@ -59,19 +60,46 @@ class Calibration(Swept):
     flag_kind: ClassVar[type[PointFlag]] = Flag
 
     @property
+    def dead(self) -> tuple[int, ...]:
+        """The numbers, from 1, of the detectors that were dead and are left out."""
+        return tuple(i + 1 for i in range(self.matrix.shape[1]) if i not in self._live)
+
+    def _of_detectors(self, chosen: Integer) -> Self:
+        """As a calibration of only the detectors at these indices."""
+        model, parts = self._junction, (3 * chosen[:, None] + np.arange(3)).ravel()
+        channels = np.broadcast_to(self._noise.channels, self.matrix.shape[1])[chosen]
+        return replace(
+            self,
+            matrix=self.matrix[:, chosen],
+            error=self.error[:, chosen],
+            standards=tuple(
+                replace(s, readings=s.readings.of_detectors(chosen)) for s in self.standards
+            ),
+            detector=self.detector and self.detector.of_detectors(chosen),
+            _junction=FittedJunction(
+                model.vectors[:, chosen], model.covariance[:, parts[:, None], parts]
+            ),
+            _noise=replace(self._noise, channels=channels),
+        )
+
+    @property
     def q_points(self) -> Complex:
-        """(F, 4): the Γ at which each detector reads nothing."""
+        """(F, D): the Γ at which each detector reads nothing."""
         return junction.q_points(self.matrix)
 
     @property
     def condition(self) -> Real:
         """(F,): the condition number of C. A good sampled line has a large one; see noise_gain."""
-        return np.asarray(np.linalg.cond(self.matrix))
+        return np.asarray(np.linalg.cond(self.matrix[:, self._live]))
+
+    @property
+    def _live(self) -> Integer:
+        return np.flatnonzero(self._junction.vectors.any(axis=(0, 2)))
 
     @property
     def noise_gain(self) -> Real:
         """(F,): rms |ΔΓ| for unit detector noise, at the worst passive load."""
-        vectors = self._junction.vectors
+        vectors = self._junction.vectors[:, self._live]
         gains = (
             junction.noise_gain(vectors[at], junction.PASSIVE_LOADS) for at in blocks(len(vectors))
         )
@@ -81,7 +109,9 @@ class Calibration(Swept):
         unknown = sum(not standard.known for standard in self.standards)
         loads = f"{len(self.standards) - unknown} known standards"
         loads += f" and {unknown} unknown" * bool(unknown)
-        return [f"{self.method}, from {loads}, in {self.z0:g} ohm", *self.suspects]
+        dead = "".join(f"; detector {number} is dead" for number in self.dead)
+        made = f"{self.method}, from {loads}, in {self.z0:g} ohm"
+        return [made, f"{self.matrix.shape[1]} detectors{dead}", *self.suspects]
 
     def _columns(self) -> Columns:
         columns: Columns = {"frequency_hz": self.frequency_hz, "noise_gain": self.noise_gain}

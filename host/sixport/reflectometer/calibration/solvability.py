@@ -8,15 +8,20 @@ from sixport.core.arrays import Boolean, Complex, Real
 from sixport.core.flags import describe_spans
 from sixport.core.junction import basis
 from sixport.errors import CalibrationError, InputError
+from sixport.reflectometer.calibration.evidence import Evidence
+from sixport.standards.counts import shortage
+from sixport.standards.kit import Definition
 from sixport.standards.standard import Standard
 
 _SAME = 0.01  # two standards nearer than this in Γ count as one
 _ON_A_CIRCLE = 2e-3  # smallest singular value of the rows g(Γ)/(1 + |Γ|²)
 
 
-def check_counts(is_known: Sequence[bool], method: str) -> None:
-    """Refuse a number of known and unknown loads that `method` cannot solve."""
-    known, loads = sum(is_known), len(is_known)
+def check_counts(
+    standards: Sequence[Standard | Definition], method: str, detectors: int = 4
+) -> None:
+    """Refuse a number of known, unknown and sliding loads that `method` cannot solve."""
+    known, loads = sum(s.known for s in standards), len(standards)
     if method == "five-standard" and not known == loads == 5:
         raise CalibrationError(
             f"the five-standard method takes just 5 standards, all known, and these are {loads} "
@@ -24,11 +29,8 @@ def check_counts(is_known: Sequence[bool], method: str) -> None:
         )
     if method == "linear" and known < 5:
         raise CalibrationError(f"the linear method needs at least 5 known standards, not {known}")
-    if known < 3 or (known < 5 and loads < 6):
-        raise CalibrationError(
-            "a calibration needs at least 5 known standards, or 3 known ones among 6 or more "
-            f"loads; this one has {known} known and {loads - known} unknown"
-        )
+    if lack := shortage([s.known for s in standards], [s.slide for s in standards], detectors):
+        raise CalibrationError(lack)
 
 
 def check_kit(standards: Sequence[Standard], method: str, z0: float) -> None:
@@ -38,9 +40,16 @@ def check_kit(standards: Sequence[Standard], method: str, z0: float) -> None:
             f"standard {other.name!r} is defined in {other.z0:g} ohm, and the calibration is in "
             f"{z0:g} ohm; renormalise its definition, or give that z0"
         )
-    check_counts([standard.known for standard in standards], method)
-    hints = [load.gamma for load in standards if not load.known]
-    if len(standards) - len(hints) == 3 and not any(np.isfinite(hint).any() for hint in hints):
+    counts = [standard.readings.values.shape[1] for standard in standards]
+    if odd := [k for k, count in enumerate(counts) if count != counts[0]]:
+        raise InputError(
+            f"standard {standards[0].name!r} was read by {counts[0]} detectors, and "
+            f"{standards[odd[0]].name!r} by {counts[odd[0]]}; each needs the same columns"
+        )
+    check_counts(standards, method, min(counts, default=4))
+    others = [load for load in standards if not load.known]
+    guided = any(load.slide or np.isfinite(load.gamma).any() for load in others)
+    if len(standards) - len(others) == 3 and not guided:
         raise CalibrationError(
             "three standards cannot tell Γ from its mirror image; give a rough hint for one "
             "unknown load, such as a cable's approximate delay"
@@ -48,10 +57,14 @@ def check_kit(standards: Sequence[Standard], method: str, z0: float) -> None:
 
 
 def unsolvable(
-    frequency_hz: Real, gamma: Complex, names: Sequence[str], method: str
+    frequency_hz: Real, evidence: Evidence, every_name: Sequence[str], method: str
 ) -> tuple[Boolean, list[str]]:
-    """Where the known standards `gamma` (F, K) cannot be solved, and a sentence for each cause."""
+    """Where the known standards cannot be solved, and a sentence for each cause."""
+    gamma = evidence.gamma[:, evidence.known]
+    names = [every_name[k] for k in np.flatnonzero(evidence.known).tolist()]
     count = len(names)
+    if evidence.slides and method == "refined":  # only the fit can tell what the slides add
+        return np.zeros(len(gamma), dtype=bool), []
     close = np.triu(np.abs(gamma[:, :, None] - gamma[:, None, :]) < _SAME, 1)
     too_few = count - close.any(axis=1).sum(axis=1) < (5 if count >= 5 else 3)
     first_pair = close.reshape(len(gamma), -1).argmax(axis=1)

@@ -1,21 +1,17 @@
 """The best fit at each frequency: closed-form starts, refined and compared."""
 
-import itertools
-
 import numpy as np
 
 from sixport.core import junction
 from sixport.core.arrays import Boolean, Real
 from sixport.core.least_squares import blocks
 from sixport.core.statistics import OUTLIER_SIGMAS, chi2_quantile
-from sixport.reflectometer.calibration import closed_form, reduction
+from sixport.reflectometer.calibration import closed_form, reduction, sliding
 from sixport.reflectometer.calibration.evidence import Evidence, Fit
 from sixport.reflectometer.calibration.refine import POOR_START, keep_best, race, refine
+from sixport.reflectometer.calibration.subset import best_four, completed, every_sign
 
-# Exchanging c₁ and c₂ takes a q-point to 1/q*, which no lossless standard can tell from q.
-_FLIPS = np.array(list(itertools.product((False, True), repeat=4)))[:, :, None]
 _OTHER_STARTS = 12  # the best of 400 candidates; each costs a fit
-_MOST_FOR_TRIPLES = 12  # standards among which three are picked: the triples grow as the cube
 _ALIKE = 0.12  # two standards, or a q-point and its inverse, this near may be taken for each other
 _BARE_SIGMAS = 3.5  # a χ² this rare is searched again, where the kit has little to spare
 # χ² is probed three deviations out, but within a fifth of a vector, and its flattening may add
@@ -27,7 +23,8 @@ _LOOSE = 0.008  # relative uncertainty of a detector's vector, past which χ² m
 def solve(evidence: Evidence, *, thorough: bool = True) -> Fit:
     """The calibration at each frequency by itself. If not `thorough`, no rival is looked for."""
     if evidence.known.sum() < 5:
-        return Fit.joined([reduction.solve(evidence[at]) for at in blocks(len(evidence), 16)])
+        of_few = sliding.solve if evidence.slides else reduction.solve
+        return Fit.joined([of_few(evidence[at]) for at in blocks(len(evidence), 16)])
     return Fit.joined([_solve_known(evidence[at], thorough) for at in blocks(len(evidence), 256)])
 
 
@@ -42,8 +39,7 @@ def _solve_known(evidence: Evidence, thorough: bool) -> Fit:
 
     contested = _may_have_a_rival(known, fit, misfit)
     if thorough and contested.any():
-        found = junction.matrix_of(fit.vectors[contested])[:, None]
-        flipped = np.where(_FLIPS, found[..., [1, 0, 2, 3]], found)
+        flipped = _flipped(junction.matrix_of(fit.vectors[contested]))
         starts = [matrices[contested], flipped, _other_starts(known[contested])]
         fit[contested] = _best_of(evidence[contested], np.hstack(starts))
         fit.covariance[contested] += _flattening(evidence[contested], fit[contested])
@@ -51,22 +47,29 @@ def _solve_known(evidence: Evidence, thorough: bool) -> Fit:
     return fit
 
 
+def _flipped(matrix: Real) -> Real:
+    """(F, K, D, 4): with q-points taken to 1/q*, which no lossless standard can tell from q.
+
+    Of more than four detectors, each is flipped alone and with all the others, and in no other set.
+    """
+    flips = every_sign(matrix.shape[1]) < 0
+    if matrix.shape[1] > 4:
+        flips = flips[np.minimum(flips.sum(axis=1), (~flips).sum(axis=1)) <= 1]
+    return np.where(flips[:, :, None], matrix[:, None][..., [1, 0, 2, 3]], matrix[:, None])
+
+
 def _other_starts(known: Evidence) -> Real:
-    """(F, K, 4, 4): starts from the three standards that lie furthest apart.
+    """(F, K, D, 4): starts from the three standards that lie furthest apart.
 
     They serve where two standards nearly coincide, and leave the closed form a third null vector.
     """
-    triples = np.array(
-        list(itertools.combinations(range(min(len(known.known), _MOST_FOR_TRIPLES)), 3))
-    )
-    corners = known.gamma[:, triples]
-    best = triples[np.abs(corners - np.roll(corners, 1, axis=2)).prod(axis=2).argmax(axis=1)]
+    if known.detectors > 4:
+        four = best_four(known)
+        starts = np.moveaxis(_other_starts(four), 1, 0)
+        return np.stack([completed(start, known.gamma, four, known) for start in starts], axis=1)
     each = np.arange(len(known))[:, None]
-    at = (each, best)
-    three = Evidence(
-        known.power[at], known.variance[at], known.gamma[at], known.uncertainty[at], known.known[:3]
-    )
-    matrices = reduction.candidates(three).reshape(len(known), -1, 4, 4)
+    matrices = reduction.candidates(known.furthest_three())
+    matrices = matrices.reshape(len(known), -1, known.detectors, 4)
     misfit = closed_form.misfit(
         matrices, known.gamma, known.power, junction.noise_shape(known.power)
     )
@@ -74,12 +77,12 @@ def _other_starts(known: Evidence) -> Real:
 
 
 def _flattening(evidence: Evidence, fit: Fit) -> Real:
-    """(F, 12, 12): the covariance to add where χ² flattens out along the loosest direction."""
+    """(F, 3D, 3D): the covariance to add where χ² flattens out along the loosest direction."""
     size = np.repeat(junction.length(fit.vectors)[..., 0], 3, axis=1)
     scale = size[:, :, None] * size[:, None]
     variances, axes = np.linalg.eigh(fit.covariance / scale)
     reach = np.minimum(3 * np.sqrt(np.abs(variances[:, -1:])), _FURTHEST_PROBE)
-    step = (reach * axes[..., -1] * size).reshape(-1, 4, 3)
+    step = (reach * axes[..., -1] * size).reshape(fit.vectors.shape)
     more = np.zeros_like(scale)
     for moved in (fit.vectors + step, fit.vectors - step):
         there = refine(evidence, junction.matrix_of(moved), fit.gamma, most_steps=0).covariance
@@ -91,8 +94,8 @@ def _flattening(evidence: Evidence, fit: Fit) -> Real:
 
 def _may_have_a_rival(known: Evidence, fit: Fit, misfit: Real) -> Boolean:
     """Where the fit is poor or loose, the quadratic's other root fits too, or the kit is bare."""
-    other_root = misfit[np.arange(len(known)), misfit[:, :8].argmin(axis=1) ^ 1]
-    variances = np.einsum("fii->fi", fit.covariance).reshape(-1, 4, 3).sum(axis=2)
+    other_root = misfit[np.arange(len(known)), misfit[:, :-2].argmin(axis=1) ^ 1]
+    variances = np.einsum("fii->fi", fit.covariance).reshape(fit.vectors.shape).sum(axis=2)
     size = junction.length(fit.vectors)[..., 0]
     looseness = np.max(np.sqrt(np.abs(variances)) / size, axis=1)
     # With none to spare, a rival is near if every 1/q* is near q, or two standards are alike.
@@ -112,6 +115,6 @@ def _may_have_a_rival(known: Evidence, fit: Fit, misfit: Real) -> Boolean:
 
 def _best_of(evidence: Evidence, starts: Real) -> Fit:
     owner = np.repeat(np.arange(len(evidence)), starts.shape[1])
-    starts, repeated = starts.reshape(-1, 4, 4), evidence[owner]
+    starts, repeated = starts.reshape(-1, evidence.detectors, 4), evidence[owner]
     fits, owner = race(repeated, starts, reduction.start_loads(repeated, starts), owner)
     return keep_best(fits, owner, fits.chi2)

@@ -10,6 +10,7 @@ from sixport.core.arrays import Real
 from sixport.core.statistics import chi2_quantile
 from sixport.reflectometer.calibration.evidence import Evidence, spread_over
 from sixport.reflectometer.calibration.solve import solve
+from sixport.standards.counts import shortage
 
 _FREQUENCIES_TRIED = 9  # enough for a majority, and each explanation costs a solve of them
 _MOST_STANDARDS_SWAPPED = 12  # the pairs grow as the square
@@ -61,5 +62,8 @@ def _swaps(evidence: Evidence, names: Sequence[str]) -> Iterator[tuple[str, Evid
 def _omissions(evidence: Evidence, names: Sequence[str]) -> Iterator[tuple[str, Evidence]]:
     for k, name in enumerate(names):
         rest = evidence.of_loads(np.arange(len(names)) != k)
-        if rest.known.sum() >= 5 or (not evidence.known[k] and rest.dof >= 2):
+        solvable = not shortage(rest.known.tolist(), rest.slide, rest.detectors)
+        if solvable and (
+            rest.known.sum() >= 5 or ((rest.slides or not evidence.known[k]) and rest.dof >= 2)
+        ):
             yield f"standard {name!r} disagrees with the others", rest

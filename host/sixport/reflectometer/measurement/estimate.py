@@ -1,4 +1,4 @@
-"""The most likely Γ for four powers, and its covariance.
+"""The most likely Γ for the detectors' powers, and its covariance.
 
 The fit is weighted by the readings' noise and by the calibration's covariance. It runs on the
 vector u with y = (|u| + u₁, |u| − u₁, u₂, u₃), which holds the source level and Γ together, and
@@ -32,7 +32,7 @@ class Estimate:
 
     gamma: Complex
     covariance: Real  # (F, 2, 2)
-    chi2: Real  # of one degree of freedom
+    chi2: Real  # of D − 3 degrees of freedom
     level: Real
 
     def where(self, chosen: Boolean, other: "Estimate") -> "Estimate":
@@ -43,7 +43,7 @@ class Estimate:
 def estimate(
     model: FittedJunction, power: Real, variance: Real, active: bool
 ) -> tuple[Estimate, Boolean]:
-    """The best answer for `power` (F, 4), and where a distant one is as good."""
+    """The best answer for `power` (F, D), and where a distant one is as good."""
     roots = both_roots(junction.matrix_of(model.vectors), power)
     first, second = (_refine(model, power, variance, root) for root in roots)
     _separate_roots(model, power, variance, first, second)
@@ -115,7 +115,7 @@ def _bounded(gamma: Complex) -> Complex:
 
 
 def _whitening(model: FittedJunction, gamma: Complex, level: Real, variance: Real) -> Real:
-    """(F, 4, 4): turns the four residuals into independent ones of unit variance."""
+    """(F, D, D): turns the residuals into independent ones of unit variance."""
     total = level[:, None, None] ** 2 * junction.response_covariance(model, gamma[:, None])[:, 0]
     sigma = np.sqrt(variance)
     strengths, directions = np.linalg.eigh(total / sigma[:, :, None] / sigma[:, None, :])

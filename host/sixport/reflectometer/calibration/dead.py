@@ -1,0 +1,67 @@
+"""A detector that is dead while the standards are read: finding it, and solving without it."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from sixport.core.arrays import Boolean, Integer, Real
+from sixport.core.junction import FittedJunction
+from sixport.reflectometer.calibration.evidence import Evidence
+from sixport.reflectometer.calibration.misfit import SUSPICIOUS, common_excess
+from sixport.reflectometer.calibration.result import Calibration
+from sixport.reflectometer.detector.law import Detector
+from sixport.reflectometer.noise import above_noise
+from sixport.standards.counts import shortage
+from sixport.standards.standard import Standard
+
+# A detector that reads less than this share of what the others do, or whose readings differ by less
+# between the standards, may be giving only its offset.
+_INERT = 0.02
+_CURED = 0.2  # of the misfit: the most that may be left without a detector, if it is to blame
+
+
+def inert_detector(evidence: Evidence, excess: Real, noise_known: bool) -> int | None:
+    """The index of a detector that does not follow the loads, and is the cause of their misfit.
+
+    A reference detector does not follow them either, and a null may last through a whole sweep, so
+    the fit without the detector decides.
+    """
+    misfit, count = float(np.median(excess)), evidence.detectors
+    if (
+        misfit < SUSPICIOUS
+        or count == 3
+        or shortage(evidence.known.tolist(), evidence.slide, count - 1)
+    ):
+        return None
+    size = np.abs(evidence.power).mean(axis=1)
+    faint = np.abs(evidence.power) < _INERT * np.median(size, axis=1)[:, None, None]
+    silent = np.all(faint | ~above_noise(evidence.power, evidence.variance), axis=0).any(axis=0)
+    stuck = np.median(evidence.power.std(axis=1) - _INERT * size, axis=0) <= 0
+    for suspect in np.flatnonzero(silent | stuck):
+        others = evidence.of_detectors(np.delete(np.arange(count), suspect))
+        if common_excess(others, noise_known) < _CURED * misfit:
+            return int(suspect)
+    return None
+
+
+def with_dead_rows(
+    solved: Calibration, live: Boolean, standards: list[Standard], detector: Detector | None
+) -> Calibration:
+    """A calibration of the `live` (D,) detectors, as one of all D. The others' rows are zeros."""
+    kept = np.flatnonzero(live)
+    place: Integer = np.eye(len(live), dtype=np.int64)[:, kept]
+    wide = np.kron(place, np.eye(3))
+    if detector and solved.detector:
+        settled = dict(zip(kept.tolist(), solved.detector.laws, strict=True))
+        detector = Detector([settled.get(i, law) for i, law in enumerate(detector.laws)])
+    model, error = solved._junction, np.zeros((len(solved.error), len(live)))
+    error[:, kept] = solved.error
+    return replace(
+        solved,
+        matrix=place @ solved.matrix,
+        error=error,
+        standards=tuple(standards),
+        detector=detector,
+        _junction=FittedJunction(place @ model.vectors, wide @ model.covariance @ wide.T),
+        _noise=replace(solved._noise, channels=place @ solved._noise.channels),
+    )
