@@ -43,7 +43,7 @@ from tests.reflectometer.synthetic import good_kit, hybrid
 EXEMPT = {
     "made from plain numbers": """
         design.* Material.stated Waveguide.named Detector.* DiodeLaw.* fit_detector Residuals.*
-        closed_form_reflection check_detector_table """,
+        LogLaw.* closed_form_reflection check_detector_table """,
     "files that hold no sweep's flags or errors": """
         load_detector save_detector load_diode_table save_gerber save_svg""",
     "read from a board, whose flags tests/instrument and tests/workflows follow": """
@@ -279,6 +279,21 @@ def six_port(mark):
     second = Standard("open", READINGS["open"], mark(one_port(1)))
     rest = [Standard(name, READINGS[name], KIT[name]) for name in list(KIT)[2:]]
     return sixport.calibrate([first, second, *rest])
+
+
+@case("sliding_short sliding_load")
+def _(mark):
+    turns = np.exp(-1j * np.arange(6))
+    shorts, loads = ([hybrid(SWEEP).read(size * turn) for turn in turns] for size in (1, 0.1))
+    slides = sixport.sliding_short([mark(shorts[0]), *shorts[1:]])
+    slides += sixport.sliding_load([mark(loads[0]), *loads[1:]])
+    calibration = sixport.calibrate([Standard("short", READINGS["short"], -1), *slides])
+    return sixport.measure(calibration, LOAD)
+
+
+@case("Readings.of_detectors")
+def _(mark):
+    return mark(LOAD).of_detectors([1, 2, 3])
 
 
 @case("calibrate measure")

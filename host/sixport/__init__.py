@@ -48,6 +48,7 @@ if TYPE_CHECKING:
         DiodeLaw,
         Flag,
         Kit,
+        LogLaw,
         Measurement,
         Readings,
         Standard,
@@ -55,6 +56,8 @@ if TYPE_CHECKING:
         find_detector,
         fit_detector,
         measure,
+        sliding_load,
+        sliding_short,
     )
 
 __all__ = [
@@ -68,6 +71,7 @@ __all__ = [
     "Instrument",
     "InstrumentError",
     "Kit",
+    "LogLaw",
     "Measurement",
     "Pair",
     "Readings",
@@ -110,6 +114,8 @@ __all__ = [
     "save_readings",
     "save_sparameters",
     "save_svg",
+    "sliding_load",
+    "sliding_short",
     "write_touchstone",
 ]
 

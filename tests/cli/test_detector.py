@@ -43,8 +43,8 @@ def test_a_table_of_three_rows_draws_a_warning(cli):
 
 def test_a_bad_table_is_named_and_writes_nothing(cli):
     power, volts = Bench().diode_table()
-    write_table(power, -volts)
-    cli("detector", "fit", "table.csv", "-o", "laws.json").refused("table.csv", "reversed")
+    write_table(power, 0 * volts)
+    cli("detector", "fit", "table.csv", "-o", "laws.json").refused("table.csv", "does not change")
     assert not Path("laws.json").exists()
 
 

@@ -6,6 +6,7 @@ import numpy as np
 
 from sixport.core import junction
 from sixport.core.arrays import Boolean, Integer
+from sixport.core.flags import Flag
 from sixport.core.readings import Readings
 from sixport.reflectometer.calibration.interpolation import calibration_at
 from sixport.reflectometer.calibration.result import Calibration
@@ -13,6 +14,8 @@ from sixport.reflectometer.measurement.result import Measurement
 from sixport.reflectometer.noise import above_noise, weigh
 from sixport.reflectometer.samples import gather
 
+_SYMPTOMS = Flag.DOES_NOT_FIT_CALIBRATION | Flag.SATURATION | Flag.OUTSIDE_DIODE_TABLE
+_REFERENCE = 0.3  # a detector that the load moves by less than this may well read one value
 _FAINT = 0.01  # of the other detectors' share of the signal: a dead one gives only its offset
 _STUCK = 1e-3  # a live detector's reading changes more than this from one frequency to the next
 _PLAIN_SIGNAL = 0.1  # of its usual share: a detector that should read this is in no null
@@ -34,7 +37,10 @@ def dead_detector(
         result: as all of them measured it.
         measure_with: measures again, with only the detectors that it is given.
     """
-    troubled = (~result.trusted | (np.abs(result.gamma) > _GAIN)) & np.isfinite(result.gamma)
+    troubled = _SYMPTOMS.raised(result.flags)
+    if readings.values.shape[1] == 3:  # with no reading to spare, a misfit may not show
+        troubled = ~result.trusted | (np.abs(result.gamma) > _GAIN)
+    troubled &= np.isfinite(result.gamma)
     enough = min(_ENOUGH_POINTS, len(troubled))
     if troubled.sum() < enough:
         return None
@@ -47,17 +53,20 @@ def dead_detector(
     signal = np.median(share, axis=1, keepdims=True)
     lit = above_noise(power, weigh(samples, calibration._noise)[0])
     silent: Boolean = (~lit | (share < _FAINT * signal)) & (lit.sum(axis=1) >= 2)[:, None]
-    stuck = (len(power) >= _ENOUGH_POINTS) & (power.std(axis=0) < _STUCK * power.mean(axis=0))
+    change = power.std(axis=0) / (np.abs(power.mean(axis=0)) + junction.TINY)
+    follows_load = np.median(junction.length(matrix[..., 2:])[..., 0] / usual, axis=0) > _REFERENCE
+    stuck = (change < _STUCK) & (np.median(change) > 10 * _STUCK) & follows_load
     suspected = (silent | stuck) & (troubled & (local.flags == 0))[:, None]
     for suspect in np.argsort(-suspected.sum(axis=0))[: np.sum(suspected.sum(axis=0) >= enough)]:
         if count == 3:  # two detectors cannot say what the third should read
             return int(suspect) if silent[:, suspect].all() else None
         others = np.delete(np.arange(count), suspect)
-        expected = (matrix @ junction.basis(measure_with(others).gamma)[..., None])[..., 0]
+        without = measure_with(others)
+        expected = (matrix @ junction.basis(without.gamma)[..., None])[..., 0]
         level = power[:, others].sum(axis=1) / expected[:, others].sum(axis=1)
         due, read = level * expected[:, suspect], power[:, suspect]
         plain = np.maximum(due, read) > _PLAIN_SIGNAL * signal[:, 0] * usual[:, suspect]
         off = (due > _FAR_OFF * read) | (read > _FAR_OFF * due)
-        if np.sum(suspected[:, suspect] & plain & off) >= enough:
+        if np.sum(suspected[:, suspect] & without.trusted & plain & off) >= enough:
             return int(suspect)
     return None
