@@ -9,7 +9,7 @@ from sixport import SParameters
 from sixport.analysis import analyse, match, tdr
 from sixport.core.flags import NetworkFlag
 from tests.analysis.circuits import line, rlc, sweep
-from tests.analysis.coverage import coverage
+from tests.analysis.monte_carlo import coverage
 
 HZ = np.linspace(380e6, 480e6, 101)
 OHMS = line(HZ, rlc(HZ, 433e6, 35, 30), 1)

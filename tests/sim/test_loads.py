@@ -87,3 +87,17 @@ def test_a_damaged_touchstone_file_is_refused(tmp_path, text):
     (tmp_path / "bad.s1p").write_text(text)
     with pytest.raises(ValueError, match=r"network|Touchstone"):
         Bench(load=tmp_path / "bad.s1p")
+
+
+def test_a_trimmed_antenna_resonates_higher():
+    hz = np.linspace(2e9, 3e9, 1001)
+    assert hz[np.abs(reflection("antenna:0.98", hz)).argmin()] == pytest.approx(2.5e9, abs=1e6)
+
+
+def test_the_faulty_cable_is_what_scikit_rf_builds():
+    gamma = 0.7 / 8.6858896 * np.sqrt(HZ / 1e9) + 2j * np.pi * HZ / (0.66 * 299_792_458)
+    cable = skrf.media.DefinedGammaZ0(skrf.Frequency.from_f(HZ, unit="Hz"), z0=50, gamma=gamma)
+    far = cable.shunt_capacitor(0.3e-12) ** cable.line(0.8, "m") ** cable.open()
+    assert reflection("faulty_cable:0.4") == pytest.approx((cable.line(0.4, "m") ** far).s[:, 0, 0])
+    with pytest.raises(ValueError, match="on the cable"):
+        reflection("faulty_cable:2")

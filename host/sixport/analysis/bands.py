@@ -12,6 +12,7 @@ from sixport.analysis.uncertain import Uncertain
 from sixport.core.arrays import Real
 from sixport.core.flags import NetworkFlag
 
+_NEARLY_ONE = 1 - 1e-7  # nearer than this, rounding decides
 MOST_BANDS = 12  # ripple can cross a limit hundreds of times; the widest bands are kept
 
 
@@ -70,7 +71,7 @@ class BestMatch(Answer):
 
 def vswr_of(magnitude: Quantity) -> Quantity | None:
     """(1 + |Γ|)/(1 − |Γ|), or None unless |Γ| is two standard uncertainties below 1."""
-    if magnitude + 2 * np.nan_to_num(magnitude.uncertainty) >= 1:
+    if magnitude + 2 * np.nan_to_num(magnitude.uncertainty) > _NEARLY_ONE:
         return None
     slope = 2 / (1 - magnitude) ** 2
     return Quantity((1 + magnitude) / (1 - magnitude), slope * magnitude.uncertainty)

@@ -19,6 +19,8 @@ from sixport.analysis.trace import NoisyTrace
 from sixport.core.arrays import SPEED_OF_LIGHT, Complex, Real
 from sixport.core.units import DB_PER_NEPER
 
+Given = tuple[float | None, float | None]  # the length or the velocity factor, if one is known
+
 USUAL_VELOCITY_FACTOR = 0.66  # solid polyethylene, as in RG58 and RG213
 _ABSORBING = 0.2  # nepers at DC, where a cable loses next to nothing: the end reflects under 82%
 _PLAIN_END = 0.5  # radians from an open's or a short's phase at DC
@@ -52,7 +54,7 @@ class Cable(Answer):
         delay_s: Quantity,
         loss_db: Quantity | None,
         at_hz: float,
-        given: tuple[float | None, float | None],
+        given: Given,
     ) -> "Cable":
         """From the delay, the loss, and whichever is `given` of the length and velocity factor."""
         length_m, factor = given
@@ -123,7 +125,7 @@ class LineFit:
         self.round_trip_s = float(self._start[4] / (2 * np.pi * self._top_hz))
         self.impedance_ohm = float(self._ohms(self._start))
 
-    def answer(self, at_hz: float | None, given: tuple[float | None, float | None]) -> Cable:
+    def answer(self, at_hz: float | None, given: Given) -> Cable:
         """The cable, with its loss at `at_hz`, which by default is the middle of the sweep."""
         at_hz = at_hz or float(f"{self._middle * self._top_hz:.4g}")
 
@@ -151,10 +153,9 @@ class LineFit:
         one = np.ones_like(x)
         terms = np.column_stack([one, np.sqrt(x), x, -1j * one, 1j * (x - self._middle), 0 * x])
         half_turns = np.round((fitted.value[3] + fitted.value[4] * self._middle) / np.pi)
-        root = np.linalg.qr(np.hstack([fitted.modes, fitted.private]).T, mode="r").T
         # What the model misses, such as the connectors' own reflections, stays in the result.
         missed = self._fit.misfit / self.size * np.outer(one, [1, 1j]) / np.sqrt(2)
-        errors = np.hstack([terms @ root, missed])
+        errors = np.hstack([terms @ fitted.root(), missed])
         return (terms @ fitted.value + 1j * np.pi * half_turns) / 2, errors / 2
 
     @cached_property

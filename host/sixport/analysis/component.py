@@ -158,7 +158,7 @@ def _real_fit(columns: list[Complex], wanted: Complex) -> Real:
     """The real multiples of the `columns` whose sum is nearest to `wanted`."""
     matrix = np.array(columns).T
     stacked = np.vstack([matrix.real, matrix.imag])
-    return np.linalg.lstsq(stacked, np.concatenate([wanted.real, wanted.imag]))[0]
+    return np.asarray(np.linalg.lstsq(stacked, np.concatenate([wanted.real, wanted.imag]))[0])
 
 
 def _is_plain(number: Quantity) -> bool:

@@ -97,12 +97,12 @@ class LocalCurve:
     trace: NoisyTrace
     poles: Sequence[tuple[float, float]] = ()
 
-    def near(self, at_hz: float, fewest: int = 0) -> Piece:
+    def near(self, at_hz: float, widest: bool = False) -> Piece:
         """The smoothed curve about `at_hz`.
 
-        The window grows until a quartic no longer fits, and then steps back one size, where the
-        bias is well below the noise. If even the smallest does not fit, it is interpolated.
-        It is never smaller than `fewest` points.
+        The window grows until a quartic no longer fits. It then steps back one size, where the bias
+        is well below the noise, unless the `widest` is wanted. If even the smallest does not fit,
+        the points are interpolated.
         """
         count, passed = _TERMS + _CHECKS, list[Integer]()
         while True:
@@ -113,14 +113,12 @@ class LocalCurve:
             if 2 * np.sum(np.abs(checks) ** 2) > _SIGNIFICANT:
                 break
             passed.append(points)
-            if count > _WIDEST * len(self.trace):
+            if count > (1 if widest else _WIDEST) * len(self.trace):
                 break
             count = int(_GROWTH * count)
-        if fewest > (len(passed[max(len(passed) - 2, 0)]) if passed else 0):
-            return self._piece(self._nearest(at_hz, fewest), at_hz, _TERMS)
         if not passed:
             return self.through(at_hz, _TERMS + _CHECKS)
-        return self._piece(passed[max(len(passed) - 2, 0)], at_hz, _TERMS)
+        return self._piece(passed[-1 if widest else max(len(passed) - 2, 0)], at_hz, _TERMS)
 
     def through(self, at_hz: float, count: int) -> Piece:
         """The curve through the `count` nearest points. What two of them add counts as an error."""
@@ -137,15 +135,13 @@ class LocalCurve:
         self, at_hz: float, span: tuple[float, float], level: Level = power
     ) -> tuple[Uncertain, str]:
         """The frequency and the level of the minimum near `at_hz` inside `span`, and its flags."""
-        frequency_hz, fewest = self.trace.frequency_hz, 0
-        most = np.sum((frequency_hz >= span[0]) & (frequency_hz <= span[1]))
-        while True:
-            piece, at_hz = self._settled(at_hz, span, level, fewest)
+        for widest in (False, True):
+            piece, at_hz = self._settled(at_hz, span, level, widest)
             found = piece.minimum(at_hz, level)
             noise = np.linalg.norm(found.modes[2, : 2 * len(self.trace)])
-            fewest = 2 * np.sum((frequency_hz >= piece.low_hz) & (frequency_hz <= piece.high_hz))
-            if found.value[2] > _PLAIN_BEND * noise or fewest > most:
-                return found.map(lambda p: [p[0], p[1]]), piece.flags
+            if found.value[2] > _PLAIN_BEND * noise:
+                break
+        return found.map(lambda p: [p[0], p[1]]), piece.flags
 
     def crossing(
         self, span: tuple[float, float], target: Uncertain | float, level: Level = power
@@ -161,11 +157,11 @@ class LocalCurve:
         return here.map(lambda p: [at_hz - (p[0] - p[0, 0]) / slope]), piece.flags
 
     def _settled(
-        self, at_hz: float, span: tuple[float, float], cost: Level, fewest: int = 0
+        self, at_hz: float, span: tuple[float, float], cost: Level, widest: bool = False
     ) -> tuple[Piece, float]:
         """The least of `cost`, from a piece that has it near its middle."""
         for _ in range(3):
-            piece, before_hz = self.near(at_hz, fewest), at_hz
+            piece, before_hz = self.near(at_hz, widest), at_hz
             at_hz = piece.lowest(cost, *span)
             if abs(at_hz - before_hz) < (piece.high_hz - piece.low_hz) / 5:
                 break
@@ -206,8 +202,8 @@ class LocalCurve:
 
     def _piece(self, points: Integer, at_hz: float, terms: int) -> Piece:
         basis, (project, triangle), _ = self._solve(points, at_hz, terms)
-        gradient = np.linalg.solve(triangle, project)
-        gradient = np.vstack([gradient, -1j * gradient])
+        of_values = np.linalg.solve(triangle, project)
+        gradient: Complex = np.vstack([of_values, -1j * of_values]).astype(complex)
         value = (gradient @ self.trace.values[points]).real
         low_hz, high_hz = self.trace.frequency_hz[points[[0, -1]]]
         flags = self.trace.flags_between(min(low_hz, at_hz), max(high_hz, at_hz))

@@ -52,7 +52,9 @@ class Extension:
 
         def propagation(hz: Real) -> tuple[Complex, Complex]:
             loss = loss_db / DB_PER_NEPER * np.sqrt(hz / at_hz)
-            return loss + 2j * np.pi * hz * delay_s, np.zeros((len(hz), 0), complex)
+            return np.asarray(loss + 2j * np.pi * hz * delay_s, complex), np.zeros(
+                (len(hz), 0), complex
+            )
 
         return cls(Quantity(delay_s, 0.0), propagation)
 
@@ -66,8 +68,8 @@ class Extension:
 
         def propagation(hz: Real) -> tuple[Complex, Complex]:
             loss = length_m / DB_PER_NEPER * coax.loss_db_per_m(hz)
-            phase = 2j * np.pi * hz * delay_s
-            return loss + phase, np.column_stack([LOSS_SPREAD * loss, SPEED_SPREAD * phase])
+            phase = np.asarray(2j * np.pi * hz * delay_s, complex)
+            return phase + loss, np.column_stack([LOSS_SPREAD * loss, SPEED_SPREAD * phase])
 
         return cls(Quantity(delay_s, SPEED_SPREAD * delay_s), propagation)
 

@@ -77,7 +77,7 @@ class Problem:
         gradient = (inverse[:, :n] - 1j * inverse[:, n : 2 * n]) * weights
         parameters = self.trace.linear(found, gradient, self.points)
         wider = np.sqrt(factor - 1) * parameters.modes[:, : 2 * len(self.trace)]
-        private = np.linalg.qr(np.hstack([wider, inverse[:, 2 * n :]]).T, mode="r").T
+        private = Uncertain(found, wider, inverse[:, 2 * n :]).root()
         return ModelFit(parameters.with_errors(private), self.misfit(found), float(chi2), factor)
 
     def misfit(self, parameters: Real) -> float:

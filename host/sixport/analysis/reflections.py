@@ -79,7 +79,7 @@ def measured(
     they leave unexplained is added.
     """
     frequency_hz = trace.frequency_hz
-    middle_hz = weights @ frequency_hz
+    middle_hz = float(weights @ frequency_hz)
     omega = 2 * np.pi * (frequency_hz - middle_hz)
     times, root = np.array(rough_s, dtype=float), np.sqrt(weights.clip(0))
     period_s = 1 / np.diff(frequency_hz).mean()
@@ -95,7 +95,7 @@ def measured(
         echoes = (sizes @ shapes.T) * turns
         alone = trace.values - echoes.sum(axis=0) + echoes
         for _ in range(3):  # Newton's method for the peak of each |h|²
-            kernels = weights * np.exp(1j * np.outer(times, omega))
+            kernels = np.asarray(weights * np.exp(1j * np.outer(times, omega)), complex)
             h, h1, h2 = ((kernels * alone) @ (1j * omega) ** n for n in range(3))
             bend = (h.conj() * h2).real + np.abs(h1) ** 2
             times -= np.clip((h.conj() * h1).real / bend, -resolution_s / 4, resolution_s / 4)

@@ -145,7 +145,8 @@ def _with_neighbours(
 
 
 def _spread(circle: Circle) -> float:
-    return float(circle.numbers.uncertainty[1] / circle.pole.q)
+    """The relative uncertainty of the loaded Q; NaN for a fit that ran away."""
+    return float(circle.numbers.uncertainty[1]) / (float(circle.pole.q) or np.nan)
 
 
 def _judged(trace: NoisyTrace, dip: Dip, circle: Circle | None) -> tuple[Resonance | None, str]:

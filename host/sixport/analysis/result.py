@@ -1,6 +1,6 @@
 """What `analyse` returns."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -106,3 +106,8 @@ class Analysis(Report):
             if self.best_match.vswr and not self.bands:
                 lines.append(f"{port}VSWR is nowhere {limit}.")
         return [*lines, self.trim.summary()] if self.trim else lines
+
+
+def noted(result: Analysis, *notes: str) -> Analysis:
+    """The same result with more notes."""
+    return replace(result, notes=(*result.notes, *notes))

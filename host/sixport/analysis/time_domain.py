@@ -94,7 +94,8 @@ def even_trace(sweep: Sweep, purpose: str) -> tuple[NoisyTrace, float]:
     if len(trace) < FEWEST_POINTS:
         raise InputError(f"{purpose} needs {FEWEST_POINTS} points, and the sweep has {len(trace)}")
     frequency_hz = trace.source.frequency_hz
-    even_hz, step_hz = np.linspace(*frequency_hz[[0, -1]], len(frequency_hz), retstep=True)
+    step_hz = np.diff(frequency_hz).mean()
+    even_hz = frequency_hz[0] + step_hz * np.arange(len(frequency_hz))
     if np.abs(frequency_hz - even_hz).max() > _EVEN * step_hz:
         raise InputError(f"{purpose} needs evenly spaced frequencies; measure a linear sweep")
     return trace.without_gaps(), float(step_hz)
@@ -180,7 +181,7 @@ def _band_pass(
         resolution_m=float(resolution_s * metres),
         range_m=metres / step_hz,
         reflections=tuple(found),
-        round_trip_s=(np.arange(count) - early) * sample_s,
+        round_trip_s=np.asarray((np.arange(count) - early) * sample_s, dtype=float),
         impulse=np.roll(size, early),
         u_impulse=np.roll(spread, early),
         flags=trace.flags_between(0, np.inf),

@@ -120,7 +120,7 @@ class NoisyTrace:
         size = np.abs(self.values)
         above = size - 1 > _SLIGHT_GAIN + 4 * np.nan_to_num(self.magnitude_uncertainty)
         above &= ~self.flagged | self.flagged.all()
-        if not above.any():
+        if above.sum() <= _LONGEST_BRIDGED:  # no more than a glitch
             return ""
         return f"|Γ| reaches {size[above].max():.3g} ({describe_spans(self.frequency_hz, above)})"
 

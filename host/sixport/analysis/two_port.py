@@ -7,7 +7,7 @@ from numpy.typing import ArrayLike
 
 from sixport.analysis.answers import Answer, Quantity, hertz
 from sixport.analysis.bands import Band, bands_below, merged_flags
-from sixport.analysis.cable import Cable
+from sixport.analysis.cable import Cable, Given
 from sixport.analysis.curve import LocalCurve, Values, detuning, power
 from sixport.analysis.features import dips_of, margin_of
 from sixport.analysis.fitting import Problem
@@ -67,6 +67,8 @@ def transmission(trace: NoisyTrace, at_hz: float | None) -> TwoPort | None:
     margin = margin_of(trace.noise)
     peak, peak_flags = _peak(curve, margin)
     bands = bands_below(curve, peak.map(lambda p: [p[1] / 2]), _blocked, [peak.value[0]])
+    if not bands:
+        return None
     main = min(
         bands, key=lambda band: max(band.low_hz - peak.value[0], peak.value[0] - band.high_hz)
     )
@@ -152,10 +154,8 @@ def through_resonance(trace: NoisyTrace, passes: TwoPort) -> Resonance | None:
     )
 
 
-def through_cable(
-    trace: NoisyTrace, passes: TwoPort, given: tuple[float | None, float | None]
-) -> tuple[Cable, bool]:
-    """The two-port as a cable, from the slope of its phase, and whether it looks like one."""
+def through_cable(trace: NoisyTrace, passes: TwoPort, given: Given) -> tuple[Cable | None, bool]:
+    """The two-port as a cable, if its phase falls, and whether it looks like one."""
     points, flags = trace.for_whole_fit()
     frequency_hz, s21 = trace.frequency_hz[points], trace.values[points]
     middle_hz, width_hz = frequency_hz.mean(), np.ptp(frequency_hz)
@@ -173,5 +173,9 @@ def through_cable(
         np.array([np.log(np.abs(s21).mean()), 0, 0, np.angle(mean), slope])
     )
     delay_s = fit.parameters[4].estimates()[0].scaled(1 / (2 * np.pi * width_hz))
+    if not delay_s > 0:
+        return None, False
     likely = fit.misfit < _STRAIGHT * np.abs(s21).mean() and slope > np.pi and passes.loss_db > -0.1
-    return replace(Cable.of(delay_s, passes.loss_db, passes.at_hz, given), flags=flags), likely
+    return replace(Cable.of(delay_s, passes.loss_db, passes.at_hz, given), flags=flags), bool(
+        likely
+    )

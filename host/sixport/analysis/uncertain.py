@@ -58,5 +58,10 @@ class Uncertain:
         """The same numbers, with more errors (P, E) of their own."""
         return replace(self, private=np.hstack([self.private, private]))
 
+    def root(self) -> Real:
+        """(P, P), the fewest independent errors that give these numbers their covariance."""
+        triangle = np.linalg.qr(np.hstack([self.modes, self.private]).T, mode="r")
+        return np.asarray(triangle).T
+
     def __getitem__(self, index: int) -> "Uncertain":
         return Uncertain(self.value[[index]], self.modes[[index]], self.private[[index]])

@@ -1,23 +1,19 @@
 """What can be marked on a sweep: markers, the best match, a VSWR limit and named bands."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
 
 from sixport.core.arrays import Real
-from sixport.core.flags import Flag
-from sixport.core.intake import as_sparameters
-from sixport.core.units import format_quantity
 from sixport.errors import InputError
 from sixport.reflectometer.measurement.result import Measurement
-from sixport.views.curves import polar_uncertainty
-from sixport.views.impedance_table import with_error
 from sixport.views.smith import CIRCLE
 
 MINIMUM = "best match"
-_LIMIT = {"color": "black", "lw": 0.8, "ls": "--"}
+_LIMIT: dict[str, Any] = {"color": "black", "lw": 0.8, "ls": "--"}
 
 
 @dataclass(frozen=True)
@@ -55,42 +51,23 @@ def points_of(measurement: Measurement, marks: Marks) -> list[Point]:
     if not (marks.markers_hz or marks.minimum):
         return []
     from sixport.analysis import analyse
-    from sixport.analysis.interpolation import interpolated
-    from sixport.analysis.trace import NoisyTrace
+    from sixport.analysis.markers import Markers
 
-    trace, points = NoisyTrace.of(as_sparameters(measurement)), []
-
-    def at(at_hz: float) -> Measurement:
-        _, piece, parts = interpolated(trace, at_hz)
-        errors = np.hstack([parts.modes, parts.private])
-        gamma, flags = np.array([complex(*parts.value)]), np.array([Flag.from_words(piece.flags)])
-        return Measurement(
-            np.array([at_hz]), gamma, (errors @ errors.T)[None], flags, measurement.z0
-        )
-
-    for number, at_hz in enumerate(marks.markers_hz, 1):
-        if len(trace) and trace.frequency_hz[0] <= at_hz <= trace.frequency_hz[-1]:
-            one = at(at_hz)
-            points.append(
-                Point(str(number), one, f"{format_quantity(at_hz, 'Hz')}, {_reading(one)}")
-            )
-    best = analyse(measurement, kind="resonator").best_match if marks.minimum else None
-    if best and best.vswr:
-        text = f"{best.frequency_hz.text('Hz')}, VSWR {best.vswr.text()}"
-        points.append(
-            Point(MINIMUM, at(best.frequency_hz), text + f" ({best.flags})" * bool(best.flags))
-        )
+    found = analyse(measurement, kind="resonator")
+    known_hz = measurement.frequency_hz[np.isfinite(measurement.gamma)]
+    wanted = {str(number): at_hz for number, at_hz in enumerate(marks.markers_hz, 1)}
+    if marks.minimum and found.best_match and found.best_match.vswr:
+        wanted[MINIMUM] = found.best_match.frequency_hz
+    markers, points = Markers(measurement, found.resonances), []
+    for name, at_hz in wanted.items():
+        if known_hz[0] <= at_hz <= known_hz[-1]:
+            marker = markers.at(at_hz)
+            ohms = complex(marker.r_ohm or 0, marker.x_ohm or 0)
+            gamma = 1 if marker.r_ohm is None else 1 - 2 * measurement.z0 / (ohms + measurement.z0)
+            hz, value = np.array([float(at_hz)]), np.array([gamma], complex)
+            reading = replace(measurement.at([0]), frequency_hz=hz, gamma=value)
+            points.append(Point(name, reading, marker.summary().removesuffix(".")))
     return points
-
-
-def _reading(one: Measurement) -> str:
-    z, size, words = one.impedance[0], abs(one.gamma[0]), one.flag_words[0]
-    ratio, spread = one.passive_vswr[0], polar_uncertainty(one)[0][0]
-    vswr = f"VSWR {ratio:.4g}" if np.isfinite(ratio) else f"|Γ| {size:.4g}"
-    if np.isfinite(ratio) and np.isfinite(spread):
-        vswr = f"VSWR {with_error(ratio, 2 * spread / (1 - size) ** 2)}"
-    ohms = f"{z.real:.4g} {'−' if z.imag < 0 else '+'} j{abs(z.imag):.4g} Ω"
-    return f"{vswr}, {ohms}" + f" ({words})" * bool(words)
 
 
 def draw_point(axes: Axes, x: float, y: float, name: str, colour: str) -> None:
@@ -122,6 +99,10 @@ def draw_bands(axes: Axes, bands: Mapping[str, tuple[float, float]], unit_hz: fl
             room = edges.mean() - 0.1 * np.ptp(limits)
             row = next((k for k, last in enumerate(rows) if last < room), len(rows))
             rows[row : row + 1] = [edges.mean()]
-            place = {"transform": axes.get_xaxis_transform(), "ha": "center", "va": "top"}
+            place: dict[str, Any] = {
+                "transform": axes.get_xaxis_transform(),
+                "ha": "center",
+                "va": "top",
+            }
             axes.text(edges.mean(), 0.98 - 0.08 * row, name, fontsize=7, color="#00664b", **place)
     axes.set_xlim(limits)

@@ -1,5 +1,7 @@
 """Matching networks: each one's circuit, its path on the Smith chart, and the VSWR it gives."""
 
+from typing import Any
+
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
@@ -12,7 +14,7 @@ from sixport.views.figure import COLOURS, FLAGGED, draw_trace, frequency_axis, n
 from sixport.views.smith import draw_grid
 
 _TOP_VSWR = 5.0
-_WIRE = {"color": "black", "lw": 1.1}
+_WIRE: dict[str, Any] = {"color": "black", "lw": 1.1}
 _TEXT = {"fontsize": 8, "ha": "center", "va": "center"}
 _GAP = complex(np.nan, np.nan)
 

@@ -1,5 +1,6 @@
 """Measurements in pictures: Smith chart, return loss, VSWR, impedance, and the three circles."""
 
+import textwrap
 from collections.abc import Mapping, Sequence
 
 import numpy as np
@@ -19,6 +20,7 @@ from sixport.views.traces import TRACES, draw_panel
 PANELS = ("smith", "circles", *TRACES)
 
 _ROUND = ("smith", "circles")
+_LINE_CHARACTERS = 76  # that fit under one column of charts
 _LINE_IN = 0.19  # the height of a line in the list of files and markers
 
 
@@ -45,7 +47,7 @@ def measurement_figure(
     charts = [panel for panel in _ROUND if panel in chosen]
     traces = [panel for panel in TRACES if panel in chosen]
     columns = [column for column in (charts, traces) if column]
-    entries = _entries(points)
+    entries = _entries(points, _LINE_CHARACTERS * len(columns))
     height_in = max(5.2 * len(charts), 2.6 * len(traces) + 1.2, 5.8 * bool(charts))
     widths_in = [5.6 if column is charts else 7.0 for column in columns]
     figure = new_figure(sum(widths_in), height_in + _LINE_IN * len(entries), title)
@@ -90,14 +92,14 @@ def _checked(
     return panels or [panel for panel in PANELS if panel != "circles" or circles]
 
 
-def _entries(points: Mapping[str, list[Point]]) -> list[tuple[Line2D, str]]:
+def _entries(points: Mapping[str, list[Point]], width: int) -> list[tuple[Line2D, str]]:
     """The list under the charts: each of several sweeps, and each marked point."""
     entries = []
     for colour, (name, marked) in zip(COLOURS, points.items(), strict=False):
         entries += [(Line2D([], [], color=colour), name)] * (len(points) > 1)
         for point in marked:
             mark = Line2D([], [], ls="", marker="D" if point.name == MINIMUM else "o", color=colour)
-            entries.append((mark, f"{point.name}: {point.text}"))
+            entries.append((mark, textwrap.fill(f"{point.name}: {point.text}", width)))
     return entries
 
 

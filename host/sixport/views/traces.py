@@ -1,6 +1,7 @@
 """The panels against frequency: return loss, VSWR, and R and X, of one sweep or several."""
 
 from collections.abc import Callable, Mapping
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -62,7 +63,7 @@ def _legend(axes: Axes, banded: bool) -> None:
     handles = axes.get_legend_handles_labels()[0]
     if handles:
         handles.sort(key=lambda handle: handle.get_label() == "flagged")
-        place = {"loc": "lower right", "bbox_to_anchor": (1, 0.98)}
+        place: dict[str, Any] = {"loc": "lower right", "bbox_to_anchor": (1, 0.98)}
         axes.legend(handles=handles, ncols=4, frameon=False, fontsize=8, **place)
 
 

@@ -2,7 +2,7 @@
 
 Every run calibrates afresh and measures an antenna, an inductor, an open cable and a faulty one.
 The truth is what the same analysis makes of the exact Γ on a sweep that is free of noise; other
-tests hold that to the circuits' own values. `python -m tests.analysis.coverage` prints the table.
+tests hold that to the circuits' own values.
 """
 
 import numpy as np
@@ -77,8 +77,3 @@ def coverage(runs, seed=0):
             [(value - truth[name][0]) / spread for name, (value, spread) in found.items()]
         )
     return dict(zip(truth, np.mean(np.abs(scores) < 1.96, axis=0), strict=True))
-
-
-if __name__ == "__main__":
-    for name, share in coverage(150).items():
-        print(f"{name:30} {share:.1%}")
