@@ -7,6 +7,7 @@ from sixport_sim.filter_board import FilterBoard
 from sixport_sim.junction import HybridJunction, Junction, Response
 from sixport_sim.line_file import load_line
 from sixport_sim.loads import LOADS, behind, resonator
+from sixport_sim.log_amplifier import LogAmplifier
 from sixport_sim.sampled_line import EsdProtector, Medium, Pad, SampledLine
 from sixport_sim.source import LowPassBank, Source
 
@@ -21,6 +22,7 @@ __all__ = [
     "FilterBoard",
     "HybridJunction",
     "Junction",
+    "LogAmplifier",
     "LowPassBank",
     "Medium",
     "Pad",

@@ -1,4 +1,4 @@
-"""The RF world behind a board: a source, a junction, four detectors and a load."""
+"""The RF world behind a board: a source, a junction, its detectors and a load."""
 
 import math
 import os
@@ -22,6 +22,7 @@ TOP_LEVEL_DBM = 5.0  # the most that an ADF4351 gives
 
 # One standard deviation, relative, between diodes of a type: half the spread between lots.
 _DIODE_SPREAD = {"saturation_a": 0.13, "series_ohm": 0.05, "junction_f": 0.03, "ideality": 0.0035}
+_SLOPE_SPREAD, _INTERCEPT_SPREAD_DB = 0.03, 1.0  # likewise, between logarithmic amplifiers
 _MOST_REMEMBERED = 20_000
 
 
@@ -55,12 +56,14 @@ class Bench:
             raise ValueError("noise_v and offset_v are rms volts, from 0 up")
         self.junction = junction_of(preset)
         self.unit = unit
-        self.offsets_v: tuple[float, ...] = (0.0,) * 4
+        self.offsets_v: tuple[float, ...] = (0.0,) * len(self.junction.detectors)
+        self._dead = np.zeros(len(self.offsets_v), dtype=bool)
         if unit is not None:
             factory = random.Random(f"unit {unit}")  # the same on every platform and version
             diodes = [_one_of_its_kind(detector, factory) for detector in self.junction.detectors]
             self.junction = self.junction.with_detectors(diodes)
-            self.offsets_v = tuple(factory.gauss(0, offset_v) for _ in range(4))
+            self.offsets_v = tuple(factory.gauss(0, offset_v) for _ in diodes)
+        self.offsets_v = tuple((self.offsets_v + self._quiet_v).tolist())
         self.source = source
         self.temperature_c = temperature_c
         self._diodes_k = (0.0,) * len(self.junction.detectors)  # each one's, above the board's
@@ -78,6 +81,17 @@ class Bench:
         self._reflection = as_reflection(load)
         self._remembered: dict[tuple[object, ...], list[list[float]]] = {}
         self.load = load
+
+    def kill(self, detector: int) -> None:
+        """From now on this `detector`, counted from 1, reads as it does with no power."""
+        if detector not in range(1, len(self._dead) + 1):
+            raise ValueError(f"the detectors are 1 to {len(self._dead)}, not {detector!r}")
+        self._dead[detector - 1] = True
+        self._remembered.clear()
+
+    @property
+    def _quiet_v(self) -> Real:
+        return np.array([detector.quiet_v for detector in self.junction.detectors])
 
     def warm(self, kelvin: float, detector: int | None = None) -> None:
         """Make the board `kelvin` warmer than it is, or colder for a negative number.
@@ -103,7 +117,7 @@ class Bench:
         return self.junction.response(_frequencies(frequency_hz), self.temperature_c)
 
     def rectify(self, frequency_hz: Real, tap_volts: Complex) -> Real:
-        """(..., 4), DC volts without noise or offset, for RF `tap_volts` (..., tones, 4).
+        """(..., D), DC volts without noise or offset, for RF `tap_volts` (..., tones, D).
 
         `frequency_hz` is (..., tones), the fundamental first.
         """
@@ -113,7 +127,7 @@ class Bench:
                 zip(self.junction.detectors, self._diodes_k, strict=True)
             )
         ]
-        return np.stack(outputs, axis=-1)
+        return np.where(self._dead, self._quiet_v, np.stack(outputs, axis=-1))
 
     def clean_volts(
         self,
@@ -121,7 +135,7 @@ class Bench:
         level_dbm: ArrayLike = TOP_LEVEL_DBM,
         filter_band: int | None = None,
     ) -> Real:
-        """(..., 4), the voltages without noise, offset or drift. The arguments broadcast.
+        """(..., D), the voltages without noise, offset or drift. The arguments broadcast.
 
         Args:
             frequency_hz: (...), of the source.
@@ -172,7 +186,7 @@ class Bench:
     def sweep_volts(
         self, frequency_hz: ArrayLike, *, samples: int = 1, level_dbm: float = TOP_LEVEL_DBM
     ) -> tuple[Real, Real]:
-        """A sweep with no board: frequencies (F·samples,) and noisy volts (F·samples, 4).
+        """A sweep with no board: frequencies (F·samples,) and noisy volts (F·samples, D).
 
         The offsets are left out, as a board's zeroing takes them out. The source's level drifts
         from one call to the next.
@@ -207,7 +221,7 @@ class Bench:
         return np.repeat(sweep_hz, samples), self._array_noise.normal(power, sigma)
 
     def diode_table(self, frequency_hz: float = 1e9) -> tuple[Real, Real]:
-        """Power (N,) and volts (N, 4), as a power meter and a step attenuator would give them.
+        """Power (N,) and volts (N, D), as a power meter and a step attenuator would give them.
 
         The power is a pure tone into the source's port, with the test port matched. It rises in
         1 dB steps from 10 µV of output to beyond the crest of any standing wave.
@@ -218,11 +232,11 @@ class Bench:
         tone_hz = np.array([frequency_hz], dtype=float)
         forward = self.response(tone_hz).taps[..., 0]
         volts = self.rectify(tone_hz, forward * np.sqrt(power_w)[:, None, None])
-        readable = volts.min(axis=1) >= 10e-6
+        readable = np.abs(volts - self._quiet_v)[:, ~self._dead].min(axis=1) >= 10e-6
         return power_w[readable], volts[readable]
 
     def _tap_volts(self, frequency_hz: ArrayLike, filter_band: int | None) -> tuple[Real, Complex]:
-        """The tones (..., tones), and their RF volts (..., tones, 4) for a set level of 1 W."""
+        """The tones (..., tones), and their RF volts (..., tones, D) for a set level of 1 W."""
         tones_hz, power = self.source.tones(_frequencies(frequency_hz), filter_band)
         response = self.response(tones_hz)
         waves = response.waves(self._reflection(tones_hz), self.source.reflection(tones_hz))
@@ -231,10 +245,11 @@ class Bench:
     def _level_parabolas(
         self, frequency_hz: float, level_dbm: float, filter_band: int | None
     ) -> list[list[float]]:
-        """For each detector: its volts, and the slope and bend of ln volts against dB of level."""
+        """For each detector: its swing, and the slope and bend of its logarithm against dB of level."""
         step_db = 0.25
         volts = self.clean_volts(frequency_hz, level_dbm + step_db * np.arange(-1, 2), filter_band)
-        low, middle, high = np.log(np.maximum(volts, 1e-300))
+        volts = volts - self._quiet_v
+        low, middle, high = np.log(np.maximum(np.abs(volts), 1e-300))
         slope, bend = (high - low) / (2 * step_db), (high - 2 * middle + low) / (2 * step_db**2)
         return [list(map(float, row)) for row in zip(volts[1], slope, bend, strict=True)]
 
@@ -263,6 +278,12 @@ def junction_of(preset: str | os.PathLike[str] | Table | Junction) -> Junction:
 
 
 def _one_of_its_kind(detector: DetectorCircuit, factory: random.Random) -> DetectorCircuit:
+    if amplifier := detector.amplifier:
+        slope = amplifier.slope_v_per_db * factory.lognormvariate(0, _SLOPE_SPREAD)
+        top_dbm = factory.gauss(amplifier.top_dbm, _INTERCEPT_SPREAD_DB)
+        return replace(
+            detector, amplifier=replace(amplifier, slope_v_per_db=slope, top_dbm=top_dbm)
+        )
     drawn = {
         name: getattr(detector.diode, name) * factory.lognormvariate(0, spread)
         for name, spread in _DIODE_SPREAD.items()

@@ -15,6 +15,7 @@ from numpy.typing import ArrayLike
 
 from sixport_sim.arrays import ROOM_C, Z0_OHM, Complex, Real, watts
 from sixport_sim.diode import DIODES, OVERTONES, Diode, drive_table, look_up
+from sixport_sim.log_amplifier import LogAmplifier
 
 _BALANCE_STEPS = 4  # each gains a factor of ten or more: the junction barely loads its source
 
@@ -50,6 +51,9 @@ class DetectorCircuit:
         filter_ohm: in series between the cathode and the load.
         feed_ohm: the impedance of the line as the detector sees it: 25 Ω part of the way along
             a matched line, 50 Ω at the end of one.
+        polarity: −1 for a diode that is turned round, so that the output falls with power.
+        pedestal_v: added to the output, as a bias or an amplifier's offset is.
+        amplifier: a logarithmic amplifier across the return resistor, in place of the diode.
     """
 
     diode: Diode = DIODES["SMS7630"]
@@ -60,12 +64,20 @@ class DetectorCircuit:
     filter_ohm: float = 0.0
     feed_ohm: float = Z0_OHM
     parasitics: Parasitics = Parasitics()
+    polarity: int = 1
+    pedestal_v: float = 0.0
+    amplifier: LogAmplifier | None = None
+
+    @property
+    def quiet_v(self) -> float:
+        """The output with no power."""
+        return self.pedestal_v + (self.amplifier.quiet_v if self.amplifier else 0.0)
 
     def admittance(self, frequency_hz: Real, temperature_c: float = ROOM_C) -> Complex:
         """The small-signal load on the line, in siemens, in the shape of `frequency_hz`."""
         tap, node, lead = self._branches(2 * np.pi * frequency_hz)
         junction = self._junction_at_rest(frequency_hz, temperature_c)
-        return 1 / (tap + 1 / (node + 1 / (lead + 1 / junction)))
+        return 1 / (tap + 1 / (node + (0 if self.amplifier else 1 / (lead + 1 / junction))))
 
     def rectify(self, frequency_hz: Real, line_v: Complex, temperature_c: float = ROOM_C) -> Real:
         """The DC output for tones of peak voltage `line_v` (..., tones) on the line.
@@ -75,6 +87,9 @@ class DetectorCircuit:
         """
         omega = 2 * np.pi * frequency_hz
         tap, node, lead = self._branches(omega)
+        if self.amplifier:
+            power_w = np.sum(np.abs(line_v / (1 + tap * node)) ** 2, axis=-1) / (2 * Z0_OHM)
+            return self.pedestal_v + self.amplifier.volts(power_w)
         at_rest = self._junction_at_rest(frequency_hz, temperature_c)
         branch = 1 + lead * at_rest  # anode voltage / junction voltage
         small_v = line_v / (branch + tap * (node * branch + at_rest))
@@ -95,7 +110,8 @@ class DetectorCircuit:
             square[..., 0], table.bias_per_square, table.overtone_s, table.overtone_f
         )
         lowered = (met * (overtone_s + 1j * first * overtone_f)).real.sum(axis=-1)
-        return np.asarray(square[..., 0] * per_square / (1 + lowered) * self.load_ohm / loop_ohm)
+        rectified = square[..., 0] * per_square / (1 + lowered) * self.load_ohm / loop_ohm
+        return np.asarray(self.pedestal_v + self.polarity * rectified)
 
     def volts(
         self, power_dbm: ArrayLike, frequency_hz: ArrayLike, temperature_c: float = ROOM_C

@@ -19,7 +19,7 @@ class Response:
 
     Attributes:
         s: (..., 2, 2), the scattering matrix.
-        taps: (..., 4, 2), the peak RF volts at each detector for a unit wave into each port.
+        taps: (..., D, 2), the peak RF volts at each detector for a unit wave into each port.
     """
 
     s: Complex
@@ -38,12 +38,12 @@ class Response:
         return np.stack([sent, sent * returned], axis=-1)
 
     def tap_volts(self, waves: Complex) -> Complex:
-        """(..., 4), the peak RF volts at the detectors for `waves` (..., 2) into the ports."""
+        """(..., D), the peak RF volts at the detectors for `waves` (..., 2) into the ports."""
         return np.asarray((self.taps * waves[..., None, :]).sum(axis=-1))
 
     @property
     def q_points(self) -> Complex:
-        """(..., 4), the load at which each detector reads nothing."""
+        """(..., D), the load at which each detector reads nothing."""
         forward, backward = self.taps[..., 0], self.taps[..., 1]
         through, match = self.s[..., 1, 0, None], self.s[..., 1, 1, None]
         return np.asarray(-forward / (backward * through - forward * match))
@@ -51,17 +51,23 @@ class Response:
 
 @runtime_checkable
 class Junction(Protocol):
-    """A passive network between a source, a test port and four detectors."""
+    """A passive network between a source, a test port and three to eight detectors."""
 
     @property
     def detectors(self) -> tuple[DetectorCircuit, ...]:
-        """The four detectors, in the order of the converter's channels."""
+        """The detectors, in the order of the converter's channels."""
 
     def with_detectors(self, detectors: Sequence[DetectorCircuit]) -> Self:
         """The same junction with other detectors fitted."""
 
     def response(self, frequency_hz: ArrayLike, temperature_c: float = ROOM_C) -> Response:
         """The network at `frequency_hz`, whose shape leads every array of the result."""
+
+
+def check_count(detectors: Sequence[DetectorCircuit]) -> None:
+    """Refuse a number of detectors that no junction here has."""
+    if not 3 <= len(detectors) <= 8:
+        raise ValueError(f"a junction has 3 to 8 detectors, not {len(detectors)}")
 
 
 @dataclass(frozen=True)
@@ -73,11 +79,15 @@ class HybridJunction:
     three hybrids, after phase shifts of 0°, 120° and 240°, at detectors 1 to 3. The parts are
     matched and broadband, and a matched pad in front of each detector hides its reflection.
 
+    Another number of `detectors` has another number of hybrids, evenly spaced in phase.
+
     Attributes:
         coupling_db, directivity_db: of the coupler.
-        q_radius: |q| of detectors 1 to 3, which a pad in the stronger arm sets.
+        q_radius: |q| of the hybrids' detectors, which a pad in the stronger arm sets.
         delay_s: of the line from the coupler to the test port. It turns the q-points.
         pad_db: in front of each detector.
+        reference: whether the last detector is a reference. With none, all the q-points lie near
+            one circle.
     """
 
     coupling_db: float = 6.0
@@ -86,6 +96,10 @@ class HybridJunction:
     delay_s: float = 150e-12
     pad_db: float = 3.0
     detectors: tuple[DetectorCircuit, ...] = (DetectorCircuit(),) * 4
+    reference: bool = True
+
+    def __post_init__(self) -> None:
+        check_count(self.detectors)
 
     def with_detectors(self, detectors: Sequence[DetectorCircuit]) -> Self:
         """The same junction with other detectors fitted."""
@@ -105,11 +119,12 @@ class HybridJunction:
         reflected = np.stack([leaked * one, coupled * line], axis=-1)
         balance = self.q_radius * through * np.sqrt(2)  # forward arm's gain / reflected arm's
         forward_pad, reflected_pad = min(balance, 1), min(1 / balance, 1)
-        shifts = np.exp(-2j * np.pi * np.arange(3) / 3)
+        hybrids = len(self.detectors) - self.reference
         mixed = [
-            (forward_pad * turn * forward + reflected_pad * reflected) / 6**0.5 for turn in shifts
+            (forward_pad * turn * forward + reflected_pad * reflected) / np.sqrt(2 * hybrids)
+            for turn in np.exp(-2j * np.pi * np.arange(hybrids) / hybrids)
         ]
-        incident = np.stack([*mixed, forward], axis=-2) * 10 ** (-self.pad_db / 20)
+        incident = np.stack(mixed + [forward] * self.reference, axis=-2) * 10 ** (-self.pad_db / 20)
 
         loads = np.stack([d.admittance(frequency, temperature_c) for d in self.detectors], axis=-1)
         volts_per_wave = np.sqrt(2 * Z0_OHM) * 2 / (1 + Z0_OHM * loads)

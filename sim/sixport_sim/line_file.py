@@ -63,6 +63,8 @@ def _line(document: Table) -> SampledLine:
     parasitics = Parasitics(*(_number(strays, f.name, zero=True) for f in fields(Parasitics)))
     detector = _detector(_table(document, "detector"), parasitics)
     taps = _tables(document, "tap")
+    if len(taps) != 4:
+        raise ValueError(f"a line's file describes a board, which has 4 taps, not {len(taps)}")
     return SampledLine(
         medium=_medium(_table(document, "medium")),
         length_m=_number(document, "length_m"),

@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 
 from sixport_sim.arrays import LIGHT_M_PER_S, ROOM_C, Z0_OHM, Complex, Real
 from sixport_sim.detector import DetectorCircuit, Parasitics
-from sixport_sim.junction import Response
+from sixport_sim.junction import Response, check_count
 
 
 @dataclass(frozen=True)
@@ -82,7 +82,7 @@ class SampledLine:
     """A line from the test port, at position 0, to the source's port, at `length_m`.
 
     Attributes:
-        tap_positions_m: where each of the four `detectors` hangs.
+        tap_positions_m: where each of the three to eight `detectors` hangs.
         parasitics: of the pads' resistors.
         esd: the test port's protector, if it has one.
     """
@@ -96,8 +96,9 @@ class SampledLine:
     esd: EsdProtector | None = None
 
     def __post_init__(self) -> None:
-        if not len(self.tap_positions_m) == len(self.detectors) == 4:
-            raise ValueError(f"a sampled line has 4 taps, not {len(self.tap_positions_m)}")
+        check_count(self.detectors)
+        if len(self.tap_positions_m) != len(self.detectors):
+            raise ValueError("a sampled line needs one tap for each detector")
         pad_ends = [pad.position_m + side * pad.span_m / 2 for pad in self.pads for side in (-1, 1)]
         protectors = [self.esd.position_m] if self.esd else []
         for position_m in (*self.tap_positions_m, *pad_ends, *protectors):
@@ -136,7 +137,7 @@ class SampledLine:
         mix = np.stack([1 / first, -second / first, 0 * first, 0 * first + 1], axis=-1)
         mix = mix.reshape(*first.shape, 2, 2)
         outgoing = np.stack([leaving, np.broadcast_to([1, 0], leaving.shape)], axis=-2)
-        taps = np.stack([sampled[channel] for channel in range(4)], axis=-2)
+        taps = np.stack([sampled[channel] for channel in range(len(self.detectors))], axis=-2)
         return Response(outgoing @ mix, taps @ mix)
 
     def _parts(

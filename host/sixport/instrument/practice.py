@@ -13,6 +13,8 @@ if TYPE_CHECKING:
     from sixport_sim import Bench
 
 _BENCH_Z0 = 50.0
+_SLIDE_STEP_S = 20e-12  # 6 mm of air line. The steps grow, so that no frequency sees them all alike
+_SLIDING_LOAD = 0.04  # 28 dB of return loss
 
 
 def connect_standard(bench: Bench, kit: Kit, standard: Definition) -> None:
@@ -21,13 +23,19 @@ def connect_standard(bench: Bench, kit: Kit, standard: Definition) -> None:
     step = (kit.z0 - _BENCH_Z0) / (kit.z0 + _BENCH_Z0)
 
     def reflection(frequency_hz: Real) -> Complex:
-        if standard.model is None:
+        if slide := standard.slide:
+            place = sum(other.slide == slide for other in kit.standards[:number])
+            delay_s = _SLIDE_STEP_S * (place + 0.1 * place**2 + 0.3)
+            gamma = -(slide.magnitude or _SLIDING_LOAD) * np.exp(
+                -4j * np.pi * frequency_hz * delay_s
+            )
+        elif standard.model is None:
             gamma = (-0.9) ** number * np.exp(-4j * np.pi * frequency_hz * 17e-12 * (number + 1))
         elif isinstance(standard.model, Tabulated):  # the source's harmonics lie beyond its table
             gamma = standard.reflection(frequency_hz.clip(*standard.model.frequency_hz[[0, -1]]))
         else:
             gamma = standard.reflection(frequency_hz)
-        if not standard.known:
+        if not (standard.known or standard.slide):
             gamma = 0.96 * gamma * np.exp(-4j * np.pi * frequency_hz * 3e-12)
         return np.asarray((gamma + step) / (1 + step * gamma), dtype=complex)
 

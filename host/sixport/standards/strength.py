@@ -20,6 +20,7 @@ from sixport.core import junction
 from sixport.core.arrays import Boolean, Complex, Real
 from sixport.core.least_squares import blocks
 from sixport.errors import InputError
+from sixport.standards.counts import shortage
 from sixport.standards.kit import Definition, Kit
 from sixport.standards.presets import ideal
 
@@ -117,7 +118,7 @@ class KitReport:
     """A kit over a sweep.
 
     Attributes:
-        gamma: (F, N), each standard. A load with no hint is assumed to be well placed.
+        gamma: (F, N), each standard. A slide, or a load with no hint, is assumed to be well placed.
         weakness: (F,).
         cures: standards to add, which bring the weakness to `cured_weakness` (F,).
     """
@@ -141,15 +142,11 @@ def assess_kit(kit: Kit, frequency_hz: ArrayLike) -> KitReport:
     sweep_hz = np.unique(np.asarray(frequency_hz, dtype=float))
     if not (sweep_hz.size and sweep_hz[0] > 0 and sweep_hz[-1] < np.inf):
         raise InputError("a kit is assessed at one or more frequencies above zero")
-    gamma = np.column_stack(
-        [
-            standard.reflection(sweep_hz)
-            if standard.model
-            else np.full(sweep_hz.shape, 0.7 * np.exp(2.4j * k))
-            for k, standard in enumerate(kit.standards)
-        ]
-    )
+    gamma = np.column_stack([_placed(each, k, sweep_hz) for k, each in enumerate(kit.standards)])
     known = np.array([standard.known for standard in kit.standards])
+    slides = [standard.slide for standard in kit.standards]
+    if not shortage(known.tolist(), slides):  # the calibration finds a slide's positions well
+        known |= np.array([slide is not None for slide in slides])
     weakness = kit_weakness(gamma, known)
     edges = np.flatnonzero(np.diff(weakness > WEAK, prepend=False, append=False)).reshape(-1, 2)
     spans = []
@@ -163,10 +160,19 @@ def assess_kit(kit: Kit, frequency_hz: ArrayLike) -> KitReport:
     return KitReport(kit, sweep_hz, gamma, weakness, tuple(spans), cures, cured)
 
 
+def _placed(standard: Definition, number: int, sweep_hz: Real) -> Complex:
+    """Γ (F,). Loads with no model are spread round the chart by the golden angle."""
+    if standard.model:
+        return standard.reflection(sweep_hz)
+    size = (standard.slide.magnitude or 0.0) if standard.slide else 0.7
+    return np.full(sweep_hz.shape, size * np.exp(2.4j * number))
+
+
 def _cause(kit: Kit, gamma: Complex, known: Boolean) -> str:
     """Why standards `gamma` (N,) are weak, in words."""
-    if shortage := _shortage(known):
-        return shortage
+    if lack := _shortage(known):
+        slides = [standard.slide for standard in kit.standards]
+        return shortage(known.tolist(), slides) if any(slides) else lack
     spread, circle, fifth = _figures(gamma[None], known)[:, 0]
     distance = np.abs(gamma[:, None] - gamma) + np.tril(np.full((len(gamma),) * 2, np.inf))
     i, j = np.unravel_index(distance.argmin(), distance.shape)

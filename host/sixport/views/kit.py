@@ -21,6 +21,9 @@ _MOST_SPANS = 8
 def describe_standard(standard: Definition) -> str:
     """What a standard is, such as "a short behind a 3 dB pad and 150 ps of line"."""
     model = standard.model
+    if standard.slide:
+        kind = "short" if standard.slide.magnitude else "load"
+        return f"a sliding {kind}, at each position a little further from the port"
     if model is None:
         return "an unknown load"
     if isinstance(model, Tabulated):
@@ -70,7 +73,8 @@ def strength(report: KitReport) -> list[str]:
     what = "this standard" if len(report.cures) == 1 else f"these {len(report.cures)} standards"
     outcome = f"leave {left} of them weak" if left else f"make it good over {band}"
     lines += [f"Adding {what} would {outcome}:", *standards_table(report.cures)]
-    if sum(standard.known for standard in report.kit.standards) in (3, 4):
+    has_slides = any(standard.slide for standard in report.kit.standards)
+    if sum(standard.known for standard in report.kit.standards) in (3, 4) and not has_slides:
         lines.append("Loads that are only roughly known can serve too: see `sixport kit sol`.")
     return lines
 
