@@ -33,9 +33,9 @@ def answers(sweeps):
         "band": (antenna.bands[0], "low_hz high_hz width_hz"),
         "component": (part.component, "value self_resonance_hz"),
         "cable": (cable.cable, "length_m impedance_ohm loss_db"),
-        "element": (network.elements[0], "value"),
-        "stub": (matching.stubs[0], "distance_m"),
-        "reflection": (fault.reflections[0], "distance_m magnitude"),
+        "match element": (network.elements[0], "value"),
+        "match stub": (matching.stubs[0], "distance_m"),
+        "tdr reflection": (fault.reflections[0], "distance_m magnitude"),
     }
     found = {
         f"{name} {key}": (getattr(answer, key), getattr(answer, key).uncertainty)
@@ -43,9 +43,7 @@ def answers(sweeps):
         for key in keys.split()
     }
     beyond = np.searchsorted(fault.distance_m, 0.45)
-    return found | {
-        "impedance profile": (fault.impedance_ohm[beyond], fault.u_impedance_ohm[beyond])
-    }
+    return found | {"tdr impedance": (fault.impedance_ohm[beyond], fault.u_impedance_ohm[beyond])}
 
 
 def coverage(runs, seed=0):

@@ -14,6 +14,7 @@ _OVER_NOISE = 4.0  # times the rms noise; chance reaches it once in ten million 
 _OVER_SIDELOBES = 2.0  # a loss that slopes across the band raises the window's sidelobes
 _SHAPE_TERMS = 3  # each echo's size may vary across the band as a parabola does
 _CROWDED = 3.0  # resolutions, within which such a parabola could pass for a neighbour
+_RIVAL = 0.2  # of an echo's size; a smaller neighbour matters less than its own shape does
 _PLAIN_PHASE = 0.6  # radians within which the phase at DC must lie of one of the four kinds
 _KINDS = ("higher impedance", "inductive", "lower impedance", "capacitive")  # at 0°, 90°, ...
 
@@ -84,7 +85,9 @@ def measured(
     times, root = np.array(rough_s, dtype=float), np.sqrt(weights.clip(0))
     period_s = 1 / np.diff(frequency_hz).mean()
     apart_s = np.abs((times[:, None] - times + period_s / 2) % period_s - period_s / 2)
-    crowded = (apart_s < _CROWDED * resolution_s).sum(axis=1) > 1
+    heights = np.abs(np.exp(1j * np.outer(times, omega)) @ (weights * trace.values))
+    rivals = (apart_s < _CROWDED * resolution_s) & (heights > _RIVAL * heights[:, None])
+    crowded = rivals.sum(axis=1) > 1
     shapes = np.vander(omega / np.abs(omega).max(), _SHAPE_TERMS, increasing=True)
     allowed = (np.arange(_SHAPE_TERMS) == 0) | ~crowded[:, None]
     for _ in range(2):
@@ -137,10 +140,11 @@ def _with_own_delays(found: list[Reflection], middle_hz: float, speed: float) ->
     """In order, each distance widened by the delay that small reactances add to a wave.
 
     One that reflects Γ = ±jωτ/(1 + jωτ) delays its echo by τ, and whatever passes it by τ each way.
+    A reflection of unknown kind may be such a one.
     """
     reflections, passed_s = [], 0.0
     for one in sorted(found, key=lambda one: one.round_trip_s):
-        own_s = one.magnitude / (2 * np.pi * middle_hz) * (one.kind in _KINDS[1::2])
+        own_s = one.magnitude / (2 * np.pi * middle_hz) * (one.kind not in _KINDS[::2])
         late_m = (own_s + passed_s) * speed * SPEED_OF_LIGHT / 2
         distance_m = Quantity(one.distance_m, np.hypot(one.distance_m.uncertainty, late_m))
         reflections.append(replace(one, distance_m=distance_m))
