@@ -245,7 +245,7 @@ class Bench:
     def _level_parabolas(
         self, frequency_hz: float, level_dbm: float, filter_band: int | None
     ) -> list[list[float]]:
-        """For each detector: its swing, and the slope and bend of its logarithm against dB of level."""
+        """For each detector: its swing, and the slope and bend of ln swing against dB of level."""
         step_db = 0.25
         volts = self.clean_volts(frequency_hz, level_dbm + step_db * np.arange(-1, 2), filter_band)
         volts = volts - self._quiet_v

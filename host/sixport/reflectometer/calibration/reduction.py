@@ -19,7 +19,7 @@ from sixport.core import junction
 from sixport.core.arrays import Complex, Integer, Real
 from sixport.core.statistics import DECISIVE
 from sixport.reflectometer.calibration.evidence import Evidence, Fit
-from sixport.reflectometer.calibration.refine import keep_best, race, refine, winners
+from sixport.reflectometer.calibration.refine import race, refine, winners
 from sixport.reflectometer.calibration.subset import every_sign, race_from_four
 from sixport.reflectometer.reflection import both_roots
 
@@ -34,13 +34,13 @@ _FORM = np.array([[0, -0.5, 0, 0], [-0.5, 0, 0, 0], [0, 0, 1, 0], [0, 0, 0, 1]])
 _ROW_FORM = np.linalg.inv(_FORM)
 
 
-def solve(evidence: Evidence) -> Fit:
-    """The best fit at each frequency. With just three standards it may be the mirror image."""
+def search(evidence: Evidence) -> tuple[Fit, Integer, Real]:
+    """The good fits, their frequencies and scores. With three standards any may be mirrored."""
     mirrors_tie = evidence.known.sum() == 3
     fits, owner = race_from_four(evidence, lambda four: _race_candidates(four, mirrors_tie))
     many = evidence[owner]
     if not mirrors_tie:
-        return keep_best(fits, owner, fits.chi2 + gain(fits.gamma) + off_hint(many, fits.gamma))
+        return fits, owner, fits.chi2 + gain(fits.gamma) + off_hint(many, fits.gamma)
 
     # A fit's own mirror image is no rival, so turn each the way that its frequency's best faces.
     images = mirror_loads(many, fits.gamma)
@@ -49,7 +49,7 @@ def solve(evidence: Evidence) -> Fit:
     turn = np.abs(images - led).sum(axis=1) < np.abs(fits.gamma - led).sum(axis=1)
     if turn.any():
         fits[turn] = mirrored(many[turn], fits[turn])
-    return keep_best(fits, owner, score)
+    return fits, owner, score
 
 
 def _race_candidates(evidence: Evidence, mirrors_tie: bool) -> tuple[Fit, Integer]:

@@ -15,7 +15,7 @@ from sixport.core.arrays import Boolean, Complex, Integer, Real
 from sixport.core.statistics import DECISIVE
 from sixport.reflectometer.calibration import closed_form, reduction
 from sixport.reflectometer.calibration.evidence import Evidence, Fit
-from sixport.reflectometer.calibration.refine import keep_best, race, winners
+from sixport.reflectometer.calibration.refine import race, winners
 from sixport.reflectometer.calibration.subset import every_sign, race_from_four
 from sixport.standards.counts import CONIC_POSITIONS
 
@@ -26,8 +26,8 @@ _INSIDE = 0.95  # of the short's circle: a map that moves a point further out is
 _CLEAR_RADIUS = 8.0
 
 
-def solve(evidence: Evidence) -> Fit:
-    """The best fit at each frequency. It may be the mirror image, if that fits as well."""
+def search(evidence: Evidence) -> tuple[Fit, Integer, Real]:
+    """The good fits, their frequencies and their scores. Any may be mirrored, if that fits too."""
     fits, owner = race_from_four(evidence, _race_starts)
     many = evidence[owner]
     led = fits.gamma[winners(owner, fits.chi2 + reduction.gain(fits.gamma))[owner]]
@@ -37,7 +37,7 @@ def solve(evidence: Evidence) -> Fit:
         turned = reduction.mirrored(many[turn], fits[turn])
         ties = turned.chi2 < fits.chi2[turn] + DECISIVE
         fits[turn[ties]] = turned[ties]
-    return keep_best(fits, owner, fits.chi2 + reduction.gain(fits.gamma))
+    return fits, owner, fits.chi2 + reduction.gain(fits.gamma)
 
 
 def unclear_circle(evidence: Evidence, fit: Fit) -> Boolean:

@@ -8,6 +8,7 @@ from sixport.core.least_squares import blocks
 from sixport.core.statistics import OUTLIER_SIGMAS, chi2_quantile
 from sixport.reflectometer.calibration import closed_form, reduction, sliding
 from sixport.reflectometer.calibration.evidence import Evidence, Fit
+from sixport.reflectometer.calibration.neighbours import solve_along
 from sixport.reflectometer.calibration.refine import POOR_START, keep_best, race, refine
 from sixport.reflectometer.calibration.subset import best_four, completed, every_sign
 
@@ -21,10 +22,9 @@ _LOOSE = 0.008  # relative uncertainty of a detector's vector, past which χ² m
 
 
 def solve(evidence: Evidence, *, thorough: bool = True) -> Fit:
-    """The calibration at each frequency by itself. If not `thorough`, no rival is looked for."""
+    """The calibration at each frequency. If not `thorough`, no rival is looked for."""
     if evidence.known.sum() < 5:
-        of_few = sliding.solve if evidence.slides else reduction.solve
-        return Fit.joined([of_few(evidence[at]) for at in blocks(len(evidence), 16)])
+        return solve_along(evidence, sliding.search if evidence.slides else reduction.search)
     return Fit.joined([_solve_known(evidence[at], thorough) for at in blocks(len(evidence), 256)])
 
 

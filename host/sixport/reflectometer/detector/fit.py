@@ -16,7 +16,6 @@ from sixport.reflectometer.detector.law import Detector, DiodeLaw, Law, LogLaw
 from sixport.reflectometer.detector.smoothing import (
     SHORT_TABLE,
     Curve,
-    is_sparse,
     smooth_amplifier,
     smooth_diode,
 )
@@ -29,8 +28,8 @@ _BELOW_FOOT = 50.0  # its curve then goes on down to this many times less voltag
 
 # Chords this far inside a table's scatter add nothing to the error of a measurement.
 _SHARE_OF_SCATTER = 0.35
-# A short table of close rows is a few readings over a narrow range, and is followed loosely.
-_SHORT_TOLERANCE = 0.005
+# A few rows that span less than 15 dB are taken to be read off a meter, and are followed loosely.
+_NARROW, _SHORT_TOLERANCE = 32.0, 0.005
 _MOST_LOG_SEGMENTS = 400  # no board holds these, so they may follow a ripple closely
 _LEVELLED = 0.3  # of its usual slope: an amplifier with less is at its floor, or compressed
 _SLOPE_SPAN = 0.35  # in ln P, each way: a slope taken over 3 dB is above the table's noise
@@ -49,7 +48,7 @@ def fit_detector(power_w: ArrayLike, volts: ArrayLike) -> Detector:
     Each channel's kind is recognised: a diode of either polarity, with or without a pedestal, or a
     logarithmic amplifier. One that does not respond is named in a warning.
     A law has just enough segments to stay within the table's own scatter, or a diode's within 0.5%
-    for a table of fewer than 20 rows that lie within 3 dB of each other.
+    for a table of fewer than 20 rows over less than 15 dB.
     Rows may come in any order. Rows of equal power are averaged, and those lost in the noise
     at the foot of the table are left out.
     """
@@ -102,7 +101,7 @@ def _law(watts: Real, volts: Real, name: str) -> Law:
         return LogLaw(polarity * knots, np.exp(at_knots), uncertainty)
     pedestal, u_pedestal = pedestal_of(watts, polarity * volts)
     usable = _usable_rows(lit_w, lit_v - pedestal, name)
-    loosely = usable[0].size < SHORT_TABLE and not is_sparse(usable[0])
+    loosely = usable[0].size < SHORT_TABLE and usable[0][-1] < _NARROW * usable[0][0]
     law = segment(smooth_diode(*usable), _SHORT_TOLERANCE * loosely)
     pedestal_v = polarity * pedestal + 0.0  # never −0.0
     return replace(law, polarity=polarity, pedestal_v=pedestal_v, pedestal_uncertainty_v=u_pedestal)

@@ -19,7 +19,13 @@ from sixport.errors import InputError
 from sixport.reflectometer.detector.fit import dead_law, report_dead, segment
 from sixport.reflectometer.detector.law import Detector, DiodeLaw, Law
 from sixport.reflectometer.detector.smoothing import Curve
-from sixport.reflectometer.detector.step_fit import SourceSteps, StepFit, best_fit, law_terms
+from sixport.reflectometer.detector.step_fit import (
+    PLAIN_DIODES,
+    SourceSteps,
+    StepFit,
+    best_fit,
+    law_terms,
+)
 from sixport.reflectometer.noise import estimate_noise
 from sixport.reflectometer.samples import Samples, gather
 
@@ -34,7 +40,6 @@ _LASTING_ERROR = 1e-5  # relative: no mean of samples is taken to be better
 _ASSUMED_NOISE, _ASSUMED_FLOOR = 1e-3, 1e-4  # of the reading and the top one, with no repeats
 _CLEAR = 20.0  # times its noise: the logarithm of a weaker reading is biased
 _MISFIT = 2.0  # χ² for each degree of freedom, beyond which there is an error that repeats miss
-_PLAIN_DIODES = "A detector with a pedestal, or a logarithmic one, needs a metered table"
 _ACROSS_THE_BAND = 3e-5  # a law changes at least this much with frequency, and the fit is its mean
 
 
@@ -62,7 +67,7 @@ def find_detector(loads: Sequence[Sequence[Readings]]) -> Detector:
     if live.sum() < min(DETECTOR_COUNTS):
         raise InputError(
             f"detector {live.argmin() + 1} has no clear, unsaturated readings at different levels; "
-            f"step the source by 3 dB or more, and check the signal. {_PLAIN_DIODES}"
+            f"step the source by 3 dB or more, and check the signal. {PLAIN_DIODES}"
         )
     report_dead(live.tolist(), "does not follow the source's level")
     steps = SourceSteps(steps.volts[..., live], steps.variance[..., live])
@@ -104,8 +109,7 @@ def _law(steps: SourceSteps, fit: StepFit, channel: int, number: int) -> DiodeLa
     if relative.max() > _WORST_UNCERTAINTY:
         raise InputError(
             f"these readings fix the law of detector {number} only to {relative.max():.0%}; "
-            "add an open and a short, more frequencies, or a wider range of levels. "
-            + _PLAIN_DIODES
+            "add an open and a short, more frequencies, or a wider range of levels. " + PLAIN_DIODES
         )
     log_watts = np.log(_NOMINAL_W_PER_V * volts) + terms @ fit.coefficients[channel]
     scatter = np.full_like(relative, np.sqrt(fit.chi2 / fit.dof * steps.good_variance))

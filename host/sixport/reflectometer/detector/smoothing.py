@@ -67,11 +67,6 @@ def _bend_and_ripple(sizes: Real, a: Real, b: Real) -> Real:
     return np.asarray(_bend(sizes, a, b) + sizes[2] ** 2 * np.exp(-(((a - b) / sizes[3]) ** 2) / 2))
 
 
-def is_sparse(watts: Real) -> bool:
-    """Whether the rows of a table, by rising `watts`, are typically over 3 dB apart."""
-    return bool(np.median(np.diff(np.log(watts))) > _SPARSE_STEP)
-
-
 def smooth_diode(watts: Real, volts: Real) -> Curve:
     """The curve behind a diode's rising, positive `watts` and `volts`, each (N,)."""
 
@@ -84,7 +79,7 @@ def smooth_diode(watts: Real, volts: Real) -> Curve:
 def smooth_amplifier(watts: Real, volts: Real) -> Curve:
     """The curve behind a logarithmic amplifier's rising `watts` and `volts`, each (N,)."""
     logs, priors = np.log(watts), _AMPLIFIER.copy()
-    if is_sparse(watts):
+    if np.median(np.diff(logs)) > _SPARSE_STEP:
         priors[2, 2] = _UNSEEN_RIPPLE
     slope = np.ptp(volts) / np.ptp(logs)
     curve = _smooth(

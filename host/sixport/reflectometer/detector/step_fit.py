@@ -13,6 +13,7 @@ from sixport.errors import InputError
 _KNEES_V = (0.1, 0.02, 0.004, 0.0008)
 _MOST_DEGREES = 14  # of the polynomial: a diode's one smooth bend needs fewer
 _STEPS = 6  # of Gauss-Newton: the problem is nearly linear
+PLAIN_DIODES = "A detector with a pedestal, or a logarithmic one, needs a metered table"
 _SETTLED = 1e-4  # of χ²: a step that promises less is not taken
 _FLATTEST = 0.4  # no diode has a lower exponent
 _STEEPEST = 3.0  # nor a higher one than 2; a trial step may pass that
@@ -74,7 +75,7 @@ def best_fit(steps: SourceSteps) -> StepFit:
     """The fit of the knee and the degree that the readings support."""
     fits = [fit for knee_v in _KNEES_V for fit in _rising_degrees(steps, knee_v)]
     if not fits:
-        raise InputError("too few readings to find the diode laws; add loads or levels")
+        raise InputError(f"no diode laws fit these readings; add loads or levels. {PLAIN_DIODES}")
     return min(fits, key=lambda fit: fit.score)
 
 
