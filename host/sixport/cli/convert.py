@@ -2,13 +2,15 @@
 
 import re
 from pathlib import Path
+from typing import Any
 
 import click
 
 from sixport.cli.options import FILE, IMPEDANCE, Parsed, output, refuse_overwriting
 from sixport.core.units import format_quantity
 from sixport.errors import InputError
-from sixport.files.converting import FORMS, convert_file
+from sixport.files.converting import convert_file
+from sixport.files.formats.choices import FORMS
 
 _FORM = click.Choice(FORMS, case_sensitive=False)
 
@@ -33,23 +35,20 @@ def _port_list(text: str) -> tuple[int, ...]:
 )
 @click.option("--z0", type=IMPEDANCE, help="Renormalise every port to this impedance.")
 @click.option("--ports", type=Parsed("list", _port_list), help="Keep these ports, in this order.")
-@click.option("--set", "number", type=click.IntRange(1), help="Which set, if IN holds several.")
-@click.option("--pairs", type=_FORM, help="What a CSV's columns hold, if its headings do not say.")
-def command(
-    source: Path,
-    out: Path,
-    form: str,
-    z0: float | None,
-    ports: tuple[int, ...] | None,
-    number: int | None,
-    pairs: str | None,
-) -> None:
-    """Convert S-parameters from Touchstone, CITI or an analyser's CSV, to Touchstone or CSV.
+@click.option("--set", "number", metavar="N|NAME=VALUE", help="Which set, if IN holds several.")
+@click.option("--average", is_flag=True, help="Take the mean of repeats, with its uncertainty.")
+@click.option("--pairs", type=_FORM, help="What a table's columns hold, if no header says.")
+@click.option("--unit", metavar="UNIT", help="Its frequencies' unit, such as MHz, likewise.")
+@click.option("--symmetric", is_flag=True, help="Fill in S22 = S11 and S12 = S21, if not measured.")
+@click.option("--reciprocal", is_flag=True, help="Fill in only S12 = S21.")
+@click.option("--exact-zeros", is_flag=True, help="The zeros in IN are real, and no placeholders.")
+def command(source: Path, out: Path, **options: Any) -> None:
+    """Convert S-parameters from Touchstone, CITI, MDIF, CSV or .xlsx, to Touchstone or CSV.
 
     The reference impedance is kept unless --z0 is given. Flags and uncertainties are carried over.
     """
     refuse_overwriting([out], [source])
-    written = convert_file(source, out, form=form, z0=z0, ports=ports, number=number, pairs=pairs)
+    written = convert_file(source, out, **options)
     low, high = (format_quantity(at, "Hz") for at in written.frequency_hz[[0, -1]])
     points = f"{len(written.s)} points from {low} to {high}" if low != high else f"at {low}"
     click.echo(f"Wrote {out}: a {written.ports}-port, {points}.")

@@ -9,6 +9,8 @@ from sixport.core.covariance import covariance_of_modes, square_root
 from sixport.core.flags import NetworkFlag
 from sixport.core.propagation import slopes_of
 from sixport.core.sparameters import SParameters
+from sixport.core.unmeasured import never_measured, nowhere_known
+from sixport.errors import InputError
 
 
 def carried(function: Callable[..., Complex], inputs: Sequence[SParameters]) -> SParameters:
@@ -21,6 +23,9 @@ def carried(function: Callable[..., Complex], inputs: Sequence[SParameters]) -> 
     first, values = inputs[0], [one.s for one in inputs]
     with np.errstate(all="ignore"):
         s = function(*values)
+    lacking = next((one.unmeasured for one in inputs if one.unmeasured), ())
+    if lacking and np.isnan(s).all():
+        raise InputError(f"the input {never_measured(lacking)}")
     covariances, shared = [], []
     for index, one in enumerate(inputs):
         if one.covariance is None:
@@ -39,6 +44,7 @@ def carried(function: Callable[..., Complex], inputs: Sequence[SParameters]) -> 
         flags=np.bitwise_or.reduce([NetworkFlag.adopt(one.flags, one.flag_kind) for one in inputs]),
         z0=first.z0,
         shared=np.concatenate(shared, axis=-1) if shared else None,
+        unmeasured=nowhere_known(s) if lacking else (),
     )
 
 

@@ -1,5 +1,6 @@
 """The one result for S-parameters: values, covariance, flags and reference impedance."""
 
+from collections.abc import Collection
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, ClassVar
 
@@ -11,6 +12,7 @@ from sixport.core.arrays import Complex, Integer, Real
 from sixport.core.covariance import covariance_of_modes, square_root
 from sixport.core.flags import NetworkFlag, PointFlag
 from sixport.core.swept import Columns, Swept
+from sixport.core.unmeasured import element_names, elements_named, listed, never_measured
 from sixport.errors import InputError
 
 if TYPE_CHECKING:
@@ -31,6 +33,8 @@ class SParameters(Swept):
         shared: (F, n, n, K), or None: the part of the error that the whole sweep shares, as the
             change in S for one standard deviation of each of K independent causes. `covariance`
             includes it; the rest of that is independent from one frequency to the next.
+        unmeasured: the elements that nobody measured, such as ("S12", "S22") from a one-path
+            analyser. They are NaN at every point, which raises no flag.
     """
 
     frequency_hz: Real
@@ -39,6 +43,7 @@ class SParameters(Swept):
     flags: Integer
     z0: float
     shared: Complex | None
+    unmeasured: tuple[str, ...] = ()
     flag_kind: ClassVar[type[PointFlag]] = NetworkFlag
 
     def __init__(
@@ -50,6 +55,7 @@ class SParameters(Swept):
         flags: ArrayLike = 0,
         z0: float = 50.0,
         shared: ArrayLike | None = None,
+        unmeasured: Collection[str] = (),
     ) -> None:
         sweep_hz = np.atleast_1d(np.asarray(frequency_hz, dtype=float))
         matrices = np.asarray(s, dtype=complex)
@@ -68,8 +74,16 @@ class SParameters(Swept):
             raise InputError(
                 f"each of the {points} points needs one flag, and a {size}×{size} covariance"
             ) from None
-        marks = marks | NetworkFlag.UNSOLVED.where(~np.isfinite(matrices).all(axis=(1, 2)))
-        modes = checked_modes(shared, matrices.shape)
+        modes, known = checked_modes(shared, matrices.shape), np.isfinite(matrices)
+        if unmeasured:
+            blank = elements_named(unmeasured, matrices.shape[1]) & ~known.any(axis=0)
+            vars(self).update(unmeasured=element_names(blank))
+            matrices = np.where(blank, complex(np.nan, np.nan), matrices)
+            known, parts = known | blank, np.repeat(blank.ravel(), 2)
+            if covariance is not None:
+                covariance = np.where(parts | parts[:, None], 0.0, covariance)
+            modes = None if modes is None else np.where(blank[..., None], 0, modes)
+        marks = marks | NetworkFlag.UNSOLVED.where(~known.all(axis=(1, 2)))
         if covariance is None and modes is not None:
             covariance = covariance_of_modes(modes)
         vars(self).update(frequency_hz=sweep_hz, s=matrices, covariance=covariance)
@@ -122,6 +136,10 @@ class SParameters(Swept):
         from sixport.core.carrying import carried
 
         check_z0(z0)
+        if self.unmeasured:
+            if z0 == self.z0:
+                return self
+            raise InputError(f"it cannot be renormalised: it {never_measured(self.unmeasured)}")
         step = (z0 - self.z0) / (z0 + self.z0)
         one = np.eye(self.ports)
         # S′ = (I − ρS)⁻¹(S − ρI)
@@ -162,7 +180,8 @@ class SParameters(Swept):
     def _details(self) -> list[str]:
         sizes = self.uncertainty[np.isfinite(self.uncertainty)]
         size = f"median uncertainty {np.median(sizes):.2g}" if sizes.size else "uncertainty unknown"
-        return [f"{self.ports}-port in {self.z0:g} ohm, {size}"]
+        lacking = f", {listed(self.unmeasured)} not measured" if self.unmeasured else ""
+        return [f"{self.ports}-port in {self.z0:g} ohm, {size}{lacking}"]
 
     def _columns(self) -> Columns:
         columns: Columns = {"frequency_hz": self.frequency_hz}

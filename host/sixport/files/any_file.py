@@ -15,14 +15,16 @@ import numpy as np
 
 from sixport.errors import InputError
 from sixport.files.atomic import PathLike
-from sixport.files.stored.document import MAX_STORED_BYTES, load_document, save_document
+from sixport.files.limits import MAX_STORED_BYTES
+from sixport.files.stored.document import load_document, save_document
 from sixport.files.text.decoding import read_text
 from sixport.files.text.delimited import find_table, has_table
 from sixport.files.text.headings import Heading
+from sixport.files.text.kinds import is_saver_calibration
 from sixport.files.text.table import write_csv
 
 _FORMAT = re.compile(r"""(?:^|[{,])\s*"?format"?\s*[:=]\s*["']sixport-([a-z-]+)""", re.MULTILINE)
-_KIT = re.compile(r'^\s*\[\[\s*standard\s*\]\]|"standard"\s*:\s*\[', re.MULTILINE)
+_KIT = re.compile(r'^\s*\[\[\s*standard\s*\]\]|"standards?"\s*:\s*\[', re.MULTILINE)
 _CALIBRATIONS = {
     "calibration": "stored.calibration.load_calibration",
     "correction": "stored.correction.load_correction",
@@ -114,7 +116,7 @@ def save(path: PathLike, thing: object) -> None:
 
 
 def load_calibration(path: PathLike) -> Any:
-    """Read whatever `save_calibration` wrote.
+    """Read whatever `save_calibration` wrote, or a calibration of NanoVNA-Saver.
 
     Args:
         path: the JSON file.
@@ -128,7 +130,9 @@ def load_calibration(path: PathLike) -> Any:
 
 
 def _stored_kind(text: str) -> str:
-    """A document's format, less its "sixport-"; empty for any other file."""
+    """A document's format, less its "sixport-", or what another program's is read as; or empty."""
+    if is_saver_calibration(text):
+        return "correction"
     if "sixport-" in text and (named := _FORMAT.search(text)):
         return named[1]
     return "kit" if "standard" in text and _KIT.search(text) else ""

@@ -1,16 +1,19 @@
 """Corrected S-parameters and their budgets, as Touchstone and CSV."""
 
 from collections.abc import Iterable
+from dataclasses import replace
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from sixport.core.intake import Sweep
 from sixport.core.sparameters import SParameters
 from sixport.files.atomic import PathLike, check_kind
 from sixport.files.formats.analyser_csv import save_analyser_csv
+from sixport.files.formats.choices import Choices
 from sixport.files.formats.contents import NetworkData
 from sixport.files.formats.error_columns import error_columns
 from sixport.files.formats.networks import chosen_ports, read_sparameters
+from sixport.files.formats.placeholders import report_doubtful_zeros
 from sixport.files.formats.touchstone import write_touchstone
 from sixport.files.text.decoding import fault, warn_of
 from sixport.files.text.table import write_csv
@@ -50,8 +53,9 @@ def load_sparameters(
     raw: bool = False,
     partial: bool = False,
     port: int | None = None,
+    **choices: Any,
 ) -> SParameters:
-    """Read a Touchstone, CITI or CSV file, with the flags and errors that sixport wrote in it.
+    """Read Touchstone, CITI, MDIF or a table, with the flags and errors that sixport wrote in it.
 
     Args:
         path: the file. If its ports differ in impedance, all are renormalised to that of port 1.
@@ -60,23 +64,27 @@ def load_sparameters(
             are, so they are never renormalised.
         partial: take an export of only some elements. The others are exactly zero.
         port: take only the reflection at this port, counted from 1. A one-port is taken whole.
+        choices: `number`, `pairs`, `unit`, `average`, `symmetric`, `reciprocal` and `exact_zeros`,
+            as for `convert_file`.
 
     Returns:
         `SParameters`, whose covariance is None if the file has none. A point that had no value
-        when it was saved is NaN, and flagged.
+        when it was saved is NaN, and flagged. Unless it is `partial`, an element that the file
+        holds only placeholders for is NaN, and is named in `unmeasured`.
     """
-    data = read_sparameters(path, ports, partial=partial or port is not None)
+    some = partial or port is not None
+    data = read_sparameters(path, ports, partial=some, choices=Choices(**choices))
+    if not raw and port is None:
+        report_doubtful_zeros(path, data)
     if port is not None and data.ports > 1:
         data = chosen_ports(path, data, [port])
-        if data.absent:
-            raise fault(path, None, f"it lacks S{port}{port}")
     if not raw and not data.has_one_resistance:
         z0, cause = float(data.z0[0, 0].real), "its reference impedance is not one resistance"
         if data.absent or not z0:
             raise fault(path, None, f"{cause}, and it cannot be renormalised")
         warn_of(path, f"{cause}; it is renormalised to {z0:g} ohm")
         data = data.renormalised(z0)
-    return data.to_sparameters()
+    return (replace(data, absent=()) if partial else data).to_sparameters()
 
 
 def save_budget(path: PathLike, budget: "Budget") -> None:

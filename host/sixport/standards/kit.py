@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import unicodedata
 from dataclasses import dataclass, field, replace
 from typing import Literal
 
@@ -68,6 +69,7 @@ class Circuit:
         capacitance_f: across the termination: C0, C1 ... of a polynomial in hertz.
         inductance_h: in series with it, likewise.
         resistance_ohm: a match's, if it is not the system's impedance.
+        inductance_first: the capacitance is across the termination alone, behind the inductance.
     """
 
     termination: Literal["short", "open", "match"] | complex
@@ -75,6 +77,7 @@ class Circuit:
     capacitance_f: tuple[float, ...] = ()
     inductance_h: tuple[float, ...] = ()
     resistance_ohm: float | None = None
+    inductance_first: bool = False
 
     def reflection(self, frequency_hz: Real, z0: float) -> Complex:
         """Γ (F,) at `frequency_hz` (F,), in a system of `z0` ohms."""
@@ -83,10 +86,16 @@ class Circuit:
         end = named[self.termination] if isinstance(self.termination, str) else self.termination
         # Voltage and current, not their ratio, so that an open needs no infinity.
         j_omega = 2j * np.pi * frequency_hz
-        amps = (1 - end) / z0
-        volts = 1 + end + j_omega * polyval(frequency_hz, self.inductance_h or (0.0,)) * amps
-        total = amps + j_omega * polyval(frequency_hz, self.capacitance_f or (0.0,)) * volts
-        gamma = (volts - z0 * total) / (volts + z0 * total)
+        series = j_omega * polyval(frequency_hz, self.inductance_h or (0.0,))
+        shunt = j_omega * polyval(frequency_hz, self.capacitance_f or (0.0,))
+        volts, amps = 1 + end, (1 - end) / z0
+        if self.inductance_first:
+            amps = amps + shunt * volts
+            volts = volts + series * amps
+        else:
+            volts = volts + series * amps
+            amps = amps + shunt * volts
+        gamma = (volts - z0 * amps) / (volts + z0 * amps)
         s11, s21, s22 = self.offset.s(frequency_hz, z0)
         return np.asarray(s11 + s21**2 * gamma / (1 - s22 * gamma), dtype=complex)
 
@@ -215,7 +224,7 @@ class Thru:
 
 @dataclass(frozen=True, repr=False)
 class Kit:
-    """A set of standards. `kit["short"]` finds one by name.
+    """A set of standards. `kit["short"]` finds one by name, or else by its note.
 
     Attributes:
         name: what messages call it.
@@ -250,8 +259,16 @@ class Kit:
         return "<" + "\n  ".join(lines) + ">"
 
     def __getitem__(self, name: str) -> Definition:
-        for standard in self.standards:
-            if standard.name.casefold() == name.casefold():
-                return standard
+        word = _folded(name)
+        alike = {word, {"load": "match", "match": "load"}.get(word, word)}
+        for words, key in (({word}, "name"), (alike, "name"), (alike, "note")):
+            found = [s for s in self.standards if _folded(getattr(s, key)) in words]
+            if word and len(found) == 1:
+                return found[0]
         names = ", ".join(standard.name for standard in self.standards)
         raise InputError(f"the kit has no standard called {name!r}; it has {names}")
+
+
+def _folded(name: str) -> str:
+    """A name without its letter case, and with each accent in one form."""
+    return unicodedata.normalize("NFC", name).casefold()

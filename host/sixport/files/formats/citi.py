@@ -9,14 +9,10 @@ import numpy as np
 
 from sixport.core.arrays import Complex, Real
 from sixport.files.atomic import PathLike
-from sixport.files.formats.contents import (
-    MAX_SETS,
-    NetworkData,
-    complex_from,
-    full_matrix,
-    in_order,
-    s_from,
-)
+from sixport.files.formats.choices import Choices
+from sixport.files.formats.contents import NetworkData, complex_from, full_matrix, s_from
+from sixport.files.formats.ordering import in_order
+from sixport.files.limits import MAX_SETS
 from sixport.files.text.decoding import fault, quote
 
 _FORMS = {"RI": "ri", "MAGANGLE": "ma", "DBANGLE": "db"}
@@ -43,7 +39,7 @@ def is_citi(text: str) -> bool:
     return re.search(r"^[ \t]*CITIFILE\b", text[:20_000], re.MULTILINE | re.IGNORECASE) is not None
 
 
-def parse_citi(path: PathLike, text: str) -> list[NetworkData]:
+def parse_citi(path: PathLike, text: str, choices: Choices) -> list[NetworkData]:
     """The networks in `text`: one for each package, and each value of any other variable."""
     rows = enumerate((line.upper().split() for line in text.split("\n")), 1)
     lines = ((number, words) for number, words in rows if words and words[0][0] not in "#!")
@@ -52,7 +48,7 @@ def parse_citi(path: PathLike, text: str) -> list[NetworkData]:
         if words[0] == "CITIFILE" and packages[-1].blocks:
             packages.append(_Package())
         _take(path, packages[-1], number, words, lines)
-    return [network for package in packages for network in _networks(path, package)]
+    return [network for package in packages for network in _networks(path, package, choices)]
 
 
 def _take(path: PathLike, package: _Package, number: int, words: list[str], lines: _Lines) -> None:
@@ -95,7 +91,7 @@ def _block(path: PathLike, start: int, lines: _Lines, width: int) -> tuple[list[
     raise fault(path, start, "this block has no END; the file is cut short")
 
 
-def _networks(path: PathLike, package: _Package) -> Iterator[NetworkData]:
+def _networks(path: PathLike, package: _Package, choices: Choices) -> Iterator[NetworkData]:
     names, shape = list(package.sizes), tuple(package.sizes.values())
     axis = next((i for i, name in enumerate(names) if name.startswith("FREQ")), None)
     counts = tuple(rows[:, 2].sum() for rows in package.lists)
@@ -124,8 +120,8 @@ def _networks(path: PathLike, package: _Package) -> Iterator[NetworkData]:
     for k, place in enumerate(np.ndindex(*(shape[i] for i in others))):
         label = [f"{names[i]} = {lists[i][j]:g}" for i, j in zip(others, place, strict=True)]
         s = s_from(path, parameter, matrices[k], z0[k])
-        data = NetworkData(lists[axis], s, z0[k], tuple(label), absent=absent)
-        yield in_order(path, data, package.blocks[0][0])
+        data = NetworkData(lists[axis], s, z0[k], absent=absent, variables=tuple(label))
+        yield in_order(path, data, package.blocks[0][0], choices)
 
 
 def _listed(rows: Real) -> Real:

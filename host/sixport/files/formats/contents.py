@@ -11,18 +11,14 @@ import numpy as np
 
 from sixport.core.arrays import Boolean, Complex, Integer, Real
 from sixport.core.flags import NetworkFlag
-from sixport.core.intake import Sweep, as_sparameters, from_network
+from sixport.core.intake import Sweep, from_network, plain
 from sixport.core.sparameters import SParameters
-from sixport.core.units import format_quantity
+from sixport.core.unmeasured import element_name, element_names, elements_named, nowhere_known
 from sixport.files.atomic import PathLike, check_kind
-from sixport.files.text.decoding import check_count, fault, warn_of
+from sixport.files.text.decoding import check_count, fault
 
 if TYPE_CHECKING:
     import skrf
-
-MAX_PORTS = 99
-MAX_SETS = 1000
-_MOST_JOINS = 0.1  # of all points: no segmented sweep has segments shorter than ten
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,6 +31,9 @@ class NetworkData:
         z0: (F, N), each port's reference impedance.
         waves: the definition of S, as scikit-rf names it. It matters only where z0 is complex.
         absent: the elements that the file lacks, such as "S12". They are zero in `s`.
+        padded: the file has placeholders for them.
+        doubtful_zeros: the elements whose zeros are taken to be real, and may be placeholders.
+        variables: what tells this set from the file's others, such as "bias = 1".
         left_out: what else the file holds, in words.
         words: each point's flags as they are written; empty if no point has any.
         covariance, shared: as in `SParameters`.
@@ -46,6 +45,9 @@ class NetworkData:
     comments: tuple[str, ...] = ()
     waves: str = "power"
     absent: tuple[str, ...] = ()
+    padded: bool = False
+    doubtful_zeros: tuple[str, ...] = ()
+    variables: tuple[str, ...] = ()
     left_out: tuple[str, ...] = ()
     words: tuple[str, ...] = ()
     covariance: Real | None = None
@@ -86,24 +88,31 @@ class NetworkData:
 
             check_kind(path, given, skrf.Network, "SParameters, a Measurement or a Network")
             if not hasattr(given, "sixport_result"):
-                return cls(given.f, given.s, given.z0, waves=given.s_def)
-            result, z0, waves = as_sparameters(given, raw=True), given.z0, given.s_def
+                data = cls(given.f, given.s, given.z0, waves=given.s_def)
+                return data._lacking(nowhere_known(given.s))
+            result, z0, waves = plain(given), given.z0, given.s_def
         data = cls(result.frequency_hz, result.s, z0, waves=waves, words=tuple(result.flag_words))
+        data = data._lacking(result.unmeasured)
         if result.covariance is None or np.isnan(result.covariance).all():
             return data
         return replace(data, covariance=result.covariance, shared=result.shared)
 
+    def _lacking(self, names: tuple[str, ...]) -> NetworkData:
+        s = np.where(elements_named(names, self.ports), 0, self.s)
+        return replace(self, s=s, absent=names, padded=bool(names))
+
     def to_sparameters(self) -> SParameters:
-        """The numbers as they stand, labelled with the first port's resistance."""
+        """The numbers, labelled with the first port's resistance. Absent ones are NaN."""
         words = self.flag_words
         bits = {text: int(NetworkFlag.from_words(text)) for text in set(words)}
         return SParameters(
             self.frequency_hz,
-            self.s,
+            np.where(elements_named(self.absent, self.ports), np.nan, self.s),
             covariance=self.covariance,
             flags=[bits[text] for text in words],
             z0=self.z0[0, 0].real,
             shared=self.shared,
+            unmeasured=self.absent,
         )
 
     def to_network(self, path: PathLike) -> skrf.Network:
@@ -134,21 +143,26 @@ class NetworkData:
     def of_ports(self, ports: Sequence[int]) -> NetworkData:
         """The chosen ports, counted from 1, with the others ended in their reference impedance."""
         at = np.array(ports) - 1
-        absent = tuple(
-            element_name(i, j)
-            for i, j in np.ndindex(len(at), len(at))
-            if element_name(at[i], at[j]) in self.absent
-        )
-        parts = np.arange(2 * self.ports**2).reshape(self.ports, -1, 2)[at[:, None], at].ravel()
+        places = np.arange(self.ports**2).reshape(self.ports, -1)[at[:, None], at]
+        return replace(self.of_elements(places), z0=self.z0[:, at])
+
+    def of_elements(self, places: Integer) -> NetworkData:
+        """A matrix of the elements at these `places` (M, M), which count row by row from 0."""
+        rows, columns = np.divmod(places, self.ports)
+        parts = (2 * places[..., None] + [0, 1]).ravel()
         covariance = None if self.covariance is None else self.covariance[:, parts[:, None], parts]
-        shared = None if self.shared is None else self.shared[:, at[:, None], at]
-        data = replace(self, s=self.s[:, at[:, None], at], z0=self.z0[:, at], absent=absent)
-        return replace(data, covariance=covariance, shared=shared)
-
-
-def element_name(row: int, column: int) -> str:
-    """Such as "S21" for row 1 and column 0, or "S1_12" where a port has two digits."""
-    return f"S{row + 1}{'_' * int(max(row, column) > 8)}{column + 1}"
+        absent, doubtful = (
+            element_names(elements_named(names, self.ports)[rows, columns])
+            for names in (self.absent, self.doubtful_zeros)
+        )
+        return replace(
+            self,
+            s=self.s[:, rows, columns],
+            absent=absent,
+            doubtful_zeros=doubtful if len(places) > 1 else (),
+            covariance=covariance,
+            shared=None if self.shared is None else self.shared[:, rows, columns],
+        )
 
 
 def complex_from(first: Real, second: Real, form: str) -> Complex:
@@ -202,28 +216,3 @@ def s_from(path: PathLike, parameter: str, matrix: Complex, z0: Complex) -> Comp
             return np.asarray(b @ np.linalg.inv(a), dtype=complex)
     except np.linalg.LinAlgError:
         raise fault(path, None, f"its {parameter.upper()}-parameters have no S-matrix") from None
-
-
-def in_order(path: PathLike, data: NetworkData, lines: Sequence[int]) -> NetworkData:
-    """`data` checked, by rising frequency, with each frequency once. `lines` has each point's."""
-    frequency_hz = data.frequency_hz
-    sound = (data.valued | [bool(text) for text in data.flag_words]) & np.isfinite(frequency_hz)
-    if not sound.all():
-        raise fault(path, lines[int(sound.argmin())], "a value is infinite or not a number")
-    if frequency_hz.min() < 0:
-        raise fault(path, lines[int(frequency_hz.argmin())], "the frequency is negative")
-    if not (np.isfinite(data.z0).all() and (data.z0.real >= 0).all() and data.z0.all()):
-        raise fault(path, None, "a port's reference impedance must be more than zero")
-    _, kept, group = np.unique(frequency_hz, return_index=True, return_inverse=True)
-    first = kept[group]
-    repeated = first != np.arange(len(first))
-    differing = np.flatnonzero(repeated & (data.s != data.s[first]).any(axis=(1, 2)))
-    if differing.size:
-        at = differing[0]
-        twice = f"{format_quantity(frequency_hz[at], 'Hz')} stands twice with different values"
-        # The segments of a sweep share their end points. Anything more is two sweeps in a file.
-        if (first[differing] != differing - 1).any() or differing.size > _MOST_JOINS * len(kept):
-            problem = f"{twice}, here and on line {lines[first[at]]}; keep one sweep in a file"
-            raise fault(path, lines[at], problem)
-        warn_of(path, f"{twice} (line {lines[at]}); the first is kept")
-    return data.at(kept)

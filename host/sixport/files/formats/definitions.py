@@ -8,10 +8,11 @@ from pathlib import Path
 from typing import Literal
 
 from sixport.core.units import parse_quantity
+from sixport.core.unmeasured import never_measured
 from sixport.errors import InputError
 from sixport.files.atomic import PathLike
 from sixport.files.formats.networks import read_sparameters, valued_points
-from sixport.files.text.decoding import quote, warn_of
+from sixport.files.text.decoding import fault, quote, warn_of
 from sixport.standards.kit import Circuit, Definition, Offset, Tabulated
 
 TERMINATIONS: dict[str, Literal["short", "open", "match"]] = {
@@ -85,6 +86,8 @@ def parse_termination(text: str) -> Literal["short", "open", "match"] | complex 
 def load_tabulated(path: PathLike, ports: int, z0: float) -> Tabulated:
     """A standard's file, referred to `z0`: Γ (K,) for one port, S (K, 2, 2) for two."""
     data = valued_points(path, read_sparameters(path, ports))
+    if data.absent:
+        raise fault(path, None, f"it {never_measured(data.absent)}")
     if data.is_raw and z0 != 1:
         warn_of(
             path, f"it is marked R 1, as raw data is; its numbers are taken to be at {z0:g} ohm"

@@ -45,6 +45,8 @@ def annotated(path: PathLike, data: NetworkData, later_comments: Sequence[str]) 
     complete = not any(comment.startswith(LEFT_OUT) for comment in data.comments)
     remarks = [text for text in data.comments if not _NOTE.fullmatch(text) and text != _LEGEND]
     data = _with_flags(path, replace(data, comments=tuple(remarks)), notes["flagged"], complete)
+    if not np.diff(data.frequency_hz).all():  # repeats, whose scatter will give their errors
+        return data
     if notes["errors"]:
         data = _with_errors(path, data, notes["errors"])
     return _with_gaps(data, notes["no value"]) if notes["no value"] else data

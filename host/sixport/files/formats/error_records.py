@@ -16,7 +16,8 @@ from sixport.core.covariance import as_parts, square_root
 from sixport.errors import FileError
 from sixport.files.atomic import PathLike
 from sixport.files.formats.contents import NetworkData
-from sixport.files.text.decoding import MAX_NUMBERS, warn_of
+from sixport.files.limits import MAX_NUMBERS
+from sixport.files.text.decoding import warn_of
 
 _VERSION = "v1:"
 _STEPS = 100_000  # to a standard deviation: errors may cancel to 0.01% and still come out to 10%

@@ -15,6 +15,7 @@ from sixport.errors import FileError
 from sixport.files.atomic import PathLike, write_text
 from sixport.files.formats.contents import NetworkData, pairs_from
 from sixport.files.formats.error_comments import LEFT_OUT, error_comments, flag_comments
+from sixport.files.formats.placeholders import NOT_MEASURED
 from sixport.files.formats.touchstone_parse import ports_in_name
 from sixport.files.text.decoding import warn_of
 from sixport.files.text.table import format_number, printable
@@ -46,7 +47,9 @@ def save_touchstone(path: PathLike, data: NetworkData, form: str = "ri") -> None
     finite = data.valued
     if not finite.any():
         raise FileError(f"cannot write {path}: no point has a value")
-    comments = [*data.comments, *flag_comments(data)]
+    comments = [*data.variables, *data.comments, *flag_comments(data)]
+    if data.absent:
+        comments.append(NOT_MEASURED + " ".join(data.absent))
     lines = [_comment(line) for text in comments for line in text.splitlines()]
     if not finite.all():
         missing = f"{LEFT_OUT}: {describe_spans(data.frequency_hz, ~finite)}"

@@ -1,6 +1,7 @@
 """From the text of a Touchstone file, version 1 or 2, to S-parameters."""
 
 import re
+from dataclasses import replace
 from decimal import Decimal
 from pathlib import Path
 
@@ -8,10 +9,17 @@ import numpy as np
 
 from sixport.core.arrays import Complex, Real
 from sixport.core.units import format_quantity
+from sixport.core.unmeasured import never_measured
 from sixport.files.atomic import PathLike
-from sixport.files.formats.contents import MAX_PORTS, NetworkData, complex_from, in_order, s_from
+from sixport.files.formats.choices import Choices
+from sixport.files.formats.complex_cells import NO_PHASE
+from sixport.files.formats.contents import NetworkData, complex_from, s_from
 from sixport.files.formats.error_comments import annotated
+from sixport.files.formats.mixed_mode import read_modes
+from sixport.files.formats.ordering import in_order
+from sixport.files.formats.placeholders import check_has_phase, with_placeholders
 from sixport.files.formats.touchstone_scan import UNITS, Line, Scan, read_options, scan
+from sixport.files.limits import MAX_PORTS
 from sixport.files.text.columns import is_plainly_hertz
 from sixport.files.text.decoding import check_count, fault, quote, warn_of
 
@@ -20,6 +28,8 @@ _Row = tuple[int, list[float]]
 _ROUNDED_ZERO = 1e-3  # how far below zero a program's arithmetic may leave a magnitude
 _LARGEST_PART = 1.5  # of a passive S, with room to spare; no sweep turns by so few degrees
 _HIGHEST_HZ = 2e12  # beyond the frequency extenders of any analyser
+_FORM_WORDS = {"ma": "magnitude and angle", "ri": "real and imaginary parts", "db": "dB and angle"}
+_BALANCED = re.compile(r"\bS(?:dc|cd)\d\d\b", re.IGNORECASE)
 
 
 def ports_in_name(path: PathLike) -> int | None:
@@ -28,27 +38,35 @@ def ports_in_name(path: PathLike) -> int | None:
     return int(match[1]) if match else None
 
 
-def parse_touchstone(path: PathLike, text: str) -> NetworkData:
+def parse_touchstone(path: PathLike, text: str, choices: Choices) -> NetworkData:
     """The network in `text`, which came from `path`."""
     found = scan(path, text)
+    if "mixed-mode order" not in found.keywords and _BALANCED.search(" ".join(found.comments)):
+        problem = "its comments name mixed-mode parameters, but it has no [Mixed-Mode Order]"
+        warn_of(path, f"{problem}; each mode is read as a port")
+    return network_of(path, found, choices)
+
+
+def network_of(path: PathLike, found: Scan, choices: Choices, *, named: bool = True) -> NetworkData:
+    """The network in sorted lines. If it is `named`, the file's name may say how many ports."""
     options = read_options(path, found)
     if not found.data:
         raise fault(path, None, "it holds no S-parameters: there are no rows of numbers")
-    if "mixed-mode order" in found.keywords:
-        line = found.keywords["mixed-mode order"][0]
-        raise fault(path, line, "mixed-mode data is not supported; export it single-ended")
-    rows = _numbers(path, found.data)
-    ports = _port_count(path, found, rows)
+    rows = rows_of_numbers(path, found.data)
+    ports = _port_count(path, found, rows, ports_in_name(path) if named else None)
     rows, noise = _without_noise(rows, ports)
     places = _places(path, found, ports)
     lines, table = _points(path, found, rows, ports, 1 + 2 * len(places[0]))
     first, second = table[:, 1::2], table[:, 2::2]
     if options is None:
-        options = _presumed_options(path, first, second)
+        options = _presumed_options(path, first, second, choices)
     form = options.get("form", "ma")
     if form == "ma" and first.min() < -_ROUNDED_ZERO:
         problem = "a magnitude is negative; if the numbers are DB or RI, say so in the option line"
         raise fault(path, lines[first.min(axis=1).argmin()], problem)
+
+    if form != "ri":
+        check_has_phase(path, first, second)
 
     matrix = np.zeros((len(table), ports, ports), dtype=complex)
     matrix[:, places[1], places[0]] = complex_from(first, second, form)  # a triangle's mirror
@@ -56,22 +74,29 @@ def parse_touchstone(path: PathLike, text: str) -> NetworkData:
     z0 = _reference(path, found, options, (len(table), ports))
     parameter = options.get("parameter", "s")
     normalised = not _is_version_2(found)  # version 1 divides Z, Y, H and G by the reference
+    order = found.keywords.get("mixed-mode order")
+    modes = order and read_modes(path, *order, z0)
+    references = np.ones_like(z0) if normalised else modes.z0 if modes else z0
     data = NetworkData(
-        _frequencies(path, table[:, 0], options.get("unit", "ghz")),
-        s_from(path, parameter, matrix, np.ones_like(z0) if normalised else z0),
+        in_hertz(path, table[:, 0], options.get("unit", "ghz")),
+        s_from(path, parameter, matrix, references),
         z0,
         tuple(found.comments),
         _waves(found) if parameter == "s" else "power",
         left_out=("noise parameters",) if noise or "noise data" in found.keywords else (),
     )
-    return annotated(path, in_order(path, data, lines), found.later_comments)
+    if modes:
+        if unknown := with_placeholders(data, choices).absent:
+            raise fault(path, None, f"its mixed-mode matrix {never_measured(unknown)}")
+        data = replace(data, s=modes.single_ended(data.s))
+    return annotated(path, in_order(path, data, lines, choices), found.later_comments)
 
 
 def _is_version_2(found: Scan) -> bool:
     return found.keywords.get("version", (0, ""))[1].startswith("2")
 
 
-def _numbers(path: PathLike, lines: list[Line]) -> list[_Row]:
+def rows_of_numbers(path: PathLike, lines: list[Line]) -> list[_Row]:
     """Each line's numbers. A comma is a decimal mark where there is no point to be one."""
     decimal_commas = not any("." in line for _, line in lines) and all(
         re.search(r"[^,][\s;]", line) or "," not in line for _, line in lines
@@ -103,8 +128,8 @@ def _whole_number(path: PathLike, found: Scan, keyword: str) -> int | None:
     return int(value)
 
 
-def _port_count(path: PathLike, found: Scan, rows: list[_Row]) -> int:
-    ports = _whole_number(path, found, "number of ports") or ports_in_name(path)
+def _port_count(path: PathLike, found: Scan, rows: list[_Row], in_name: int | None) -> int:
+    ports = _whole_number(path, found, "number of ports") or in_name
     if ports is None:  # a point's first line holds a frequency and pairs; the others, only pairs
         end = next((i for i, (_, row) in enumerate(rows) if i and len(row) % 2), len(rows))
         ports = round((sum(len(row) for _, row in rows[:end]) // 2) ** 0.5)
@@ -159,6 +184,8 @@ def _points(
             cure = "mend or delete it"
             if point is points[0] and len(point) in (3, 9, 19, 33):
                 cure = f"the file's name should end in .s{round((len(point) // 2) ** 0.5)}p"
+            if {len(other) for other in points} == {2}:
+                raise fault(path, line, f"a frequency and one number {NO_PHASE}")
             problem = f"a point of a {ports}-port has {width} numbers, not {len(point)}; {cure}"
             raise fault(path, line, problem)
     if stated is not None and stated != len(points):
@@ -167,22 +194,28 @@ def _points(
     return lines, np.array(points)
 
 
-def _presumed_options(path: PathLike, first: Real, second: Real) -> dict[str, str]:
+def _presumed_options(
+    path: PathLike, first: Real, second: Real, choices: Choices
+) -> dict[str, str]:
     """With no option line the standard says GHz and MA. The numbers can rule MA out."""
-    form, words = "ma", "magnitude and angle"
+    unit = (choices.unit or "GHz").lower().removesuffix("hz") + "hz"
+    if choices.pairs and choices.unit:
+        return {"form": choices.pairs, "unit": unit}
+    form = "db" if first.min() < 0 else "ma"
     if max(np.abs(first).max(), np.abs(second).max()) <= _LARGEST_PART:
-        form, words = "ri", "real and imaginary parts"
-    elif first.min() < 0:
-        form, words = "db", "dB and angle"
+        form = "ri"
+    form = choices.pairs or form
+    presumed = f"{choices.unit or 'GHz'}, {_FORM_WORDS[form]}, 50 ohm"
     warn_of(
         path,
-        f"there is no option line, so it is read as GHz, {words}, 50 ohm; "
+        f"there is no option line, so it is read as {presumed}; "
         "if that is wrong, add a line like '# MHz S RI R 50'",
     )
-    return {"form": form}
+    return {"form": form, "unit": unit}
 
 
-def _frequencies(path: PathLike, written: Real, unit: str) -> Real:
+def in_hertz(path: PathLike, written: Real, unit: str) -> Real:
+    """Frequencies that are written in one of `UNITS`."""
     power, highest = UNITS[unit], float(written.max())
     name = unit[:-2].replace("m", "M").replace("g", "G").replace("t", "T") + "Hz"
     if is_plainly_hertz(highest, highest * 10.0**power):
@@ -205,7 +238,7 @@ def _reference(
     """The reference impedance (F, N): from a field solver's comments, [Reference], or R."""
     count, ports = shape
     if found.port_impedances:
-        rows = _numbers(path, found.port_impedances)
+        rows = rows_of_numbers(path, found.port_impedances)
         sizes = {len(row) for _, row in rows}
         if len(rows) != count or sizes not in ({2 * ports}, {2 * ports**2}):
             problem = f"'Port Impedance' must give {ports} complex values after every point"
@@ -213,7 +246,7 @@ def _reference(
         values = np.array([row for _, row in rows]).view(complex)
         return values if values.shape == shape else values[:, :: ports + 1]  # a matrix's diagonal
     line, text = found.keywords.get("reference", (0, options.get("r") or "50"))
-    ((_, ohms),) = _numbers(path, [(line, text)])
+    ((_, ohms),) = rows_of_numbers(path, [(line, text)])
     if len(ohms) not in (1, ports):
         raise fault(path, line, f"there are {len(ohms)} reference impedances for {ports} ports")
     return np.broadcast_to(ohms, shape).astype(complex)

@@ -4,9 +4,9 @@ import re
 from dataclasses import dataclass, field
 
 from sixport.files.atomic import PathLike
+from sixport.files.limits import MAX_LINE_LENGTH
 from sixport.files.text.decoding import fault, quote
 
-MAX_LINE_LENGTH = 1_000_000
 UNITS = {"hz": 0, "khz": 3, "mhz": 6, "ghz": 9, "thz": 12}
 _OPTIONS = {"unit": UNITS, "parameter": ("s", "y", "z", "h", "g"), "form": ("ri", "ma", "db")}
 _NUMBER = re.compile(r"[-+]?(?:\d+(?:[.,]\d*)?|\.\d+)(?:e[-+]?\d+)?")
@@ -45,7 +45,7 @@ def scan(path: PathLike, text: str) -> Scan:
             found.keywords[section] = number, keyword[2].strip()
         elif line.startswith("#"):
             found.hashes.append((number, line))
-        elif section == "reference" and reference_ends:
+        elif section in ("reference", "mixed-mode order") and reference_ends:
             start, values = found.keywords[section]
             _check_run_on(path, start, values)
             found.keywords[section] = start, f"{values} {line}"
@@ -71,7 +71,7 @@ def _lines(path: PathLike, text: str) -> list[str]:
 
 def _check_run_on(path: PathLike, line: int, values: str) -> None:
     if len(values) > 100_000:
-        raise fault(path, line, "these impedances never end")
+        raise fault(path, line, "this list never ends")
 
 
 def _is_data(line: str, found: Scan) -> bool:

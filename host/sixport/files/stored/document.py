@@ -1,6 +1,7 @@
 """Stored documents: plain JSON or TOML that carries a format name and a version."""
 
 import json
+import re
 import tomllib
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
@@ -11,10 +12,16 @@ import numpy as np
 
 from sixport.errors import FileError, InputError
 from sixport.files.atomic import PathLike, replacing, write_text
+from sixport.files.limits import MAX_NESTING, MAX_STORED_BYTES, PREVIEW_BYTES
 from sixport.files.text import json_text
-from sixport.files.text.decoding import fault, quote, read_text
+from sixport.files.text.decoding import fault, naming_other_kinds, quote, read_text
+from sixport.files.text.kinds import text_kind
 
-MAX_STORED_BYTES = 1_000_000_000  # a calibration keeps its readings: some 4 kB a frequency
+_KIT_KEYS = re.compile(r'\[\[ ?standard ?\]\]|"standards?" ?: ?\[', re.IGNORECASE)
+_KEY_PART = r"""(?:[\w-]++|"(?:[^"\\\n]|\\.)*+"|'[^'\n]*+')"""
+_DEEP_KEY = re.compile(
+    rf"(?:^|[\[{{,])[ \t]*+(?:{_KEY_PART}[ \t]*+\.[ \t]*+){{{MAX_NESTING}}}", re.M
+)
 
 
 def save_document(path: PathLike, format_name: str, version: int, body: Mapping[str, Any]) -> None:
@@ -53,13 +60,34 @@ def load_document(
     A `handwritten` kind of file may leave those two keys out, and is then version 1.
     A long list of numbers comes back as an array.
     """
+    document = parse_document(path, format_name, handwritten=handwritten)
+    return checked_document(path, document, format_name, newest_version)
+
+
+def parse_document(path: PathLike, format_name: str, *, handwritten: bool) -> dict[str, Any]:
+    """The first half of `load_document`: the keys, of which one is "format"."""
     kind = format_name.removeprefix("sixport-")
-    document = _parse(path, read_text(path, has_names=True, most_bytes=MAX_STORED_BYTES), kind)
-    if handwritten:
-        document = {"format": format_name, "version": 1} | document
-    found, version = document.get("format"), document.get("version")
-    if found is None:
-        raise fault(path, None, f'it is not a {kind} file: it has no "format" of "{format_name}"')
+    text = read_text(path, has_names=True, most_bytes=MAX_STORED_BYTES)
+    nameless = f'it is not a {kind} file: it has no "format" of "{format_name}"'
+    # A file that bears the right marks is of this kind, and its own fault is the one to report.
+    marked = format_name in text or (handwritten and _KIT_KEYS.search(text) is not None)
+    with naming_other_kinds(path, "" if marked else text, f"a {kind} file"):
+        if not marked and len(text) > PREVIEW_BYTES:
+            raise fault(path, None, nameless)  # before a parser has spent time and memory on it
+        document = _parse(path, text, kind)
+        if handwritten and (marked or text_kind(text) is None):
+            return {"format": format_name, "version": 1} | document
+        if not isinstance(document.get("format"), str):
+            raise fault(path, None, nameless)
+    return document
+
+
+def checked_document(
+    path: PathLike, document: dict[str, Any], format_name: str, newest_version: int
+) -> dict[str, Any]:
+    """The second half: `document`, if it is of this format and of a version that is known."""
+    kind = format_name.removeprefix("sixport-")
+    found, version = document["format"], document.get("version")
     if found != format_name:
         raise fault(path, None, f"it is not a {kind} file: its format is {quote(found)}")
     if type(version) is not int or version < 1:
@@ -102,6 +130,8 @@ def _parse(path: PathLike, text: str, kind: str) -> dict[str, Any]:
         if text.lstrip().startswith(("{", "//")):
             document: dict[str, Any] = json.loads(text, object_pairs_hook=once_each)
             return document
+        if _DEEP_KEY.search(text):
+            raise fault(path, None, f"it is nested too deeply: a key has over {MAX_NESTING} parts")
         return tomllib.loads(text)
     except json.JSONDecodeError as error:
         problem = f"the JSON is damaged or cut short ({error.msg.lower()})"

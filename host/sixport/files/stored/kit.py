@@ -15,8 +15,10 @@ from sixport.core.flags import NetworkFlag
 from sixport.core.units import DB_PER_NEPER, format_quantity, parse_quantity
 from sixport.errors import FileError, InputError
 from sixport.files.atomic import PathLike, check_kind
+from sixport.files.formats import datasheet, librevna
 from sixport.files.formats.definitions import TERMINATIONS, load_tabulated, parse_termination
-from sixport.files.stored.document import load_document, save_document
+from sixport.files.limits import MAX_STANDARDS
+from sixport.files.stored.document import checked_document, parse_document, save_document
 from sixport.files.text.decoding import fault, quote
 from sixport.files.text.table import printable
 from sixport.standards.counts import FEWEST_POSITIONS
@@ -25,11 +27,11 @@ from sixport.standards.presets import PRESETS
 from sixport.standards.sliding import positions_of
 from sixport.standards.standard import Slide
 
-FORMAT, VERSION = "sixport-kit", 2  # version 1 lacks slides, and a table's covariance and flags
-MAX_STANDARDS = 64
+FORMAT, VERSION = "sixport-kit", 2  # version 1 lacks only some keys, such as a slide's
 
 _OFFSET_KEYS = ("delay", "length", "velocity_factor", "loss", "offset_z0", "cutoff", "pad")
-_CIRCUIT_KEYS = ("type", "gamma", "capacitance", "inductance", "resistance", *_OFFSET_KEYS)
+_END_KEYS = ("type", "gamma", "capacitance", "inductance", "inductance_first", "resistance")
+_CIRCUIT_KEYS = (*_END_KEYS, *_OFFSET_KEYS)
 _TABLE_KEYS = ("file", "data")
 _BESIDE_DATA = ("covariance", "flags")
 _STANDARD_KEYS = (
@@ -53,7 +55,7 @@ def load_kit(source: PathLike = "default") -> Kit:
     """Read a kit's file, or give the built-in kit of that name.
 
     Args:
-        source: a TOML or JSON file, or a name such as "default".
+        source: a TOML or JSON file, LibreVNA's .calkit, or a name such as "default".
 
     Returns:
         A `Kit`, whose definitions give each standard's Γ at any frequency.
@@ -62,26 +64,31 @@ def load_kit(source: PathLike = "default") -> Kit:
         if str(source) in PRESETS:
             return PRESETS[str(source)]
         raise FileError(f"{source} is neither a file nor a built-in kit ({', '.join(PRESETS)})")
-    document = load_document(source, FORMAT, VERSION, handwritten=True)
+    document = parse_document(source, FORMAT, handwritten=True)
+    if not (foreign := librevna.is_librevna(document)):
+        document = checked_document(source, document, FORMAT, VERSION)
     where = ""
     try:
+        document = librevna.kit_document(source, document) if foreign else document
         top = _checked(document, ("format", "version", "name", "z0", "standard", "thru"))
         z0, folder = _value(top, "z0", "ohm", 50.0), Path(source).parent
         entries = top.get("standard")
         if not isinstance(entries, list) or not 1 <= len(entries) <= MAX_STANDARDS:
             raise InputError(f"a kit has from 1 to {MAX_STANDARDS} tables headed [[standard]]")
-        standards = []
+        standards, printed = [], datasheet.has_coefficients(entries)
         for number, entry in enumerate(entries, 1):
             name = entry.get("name", number) if isinstance(entry, dict) else number
             where = f"standard {quote(name)}: "
             if _slide_type(entry):
                 standards += _slide(_checked(entry, _SLIDE_KEYS), z0)
             else:
-                standards.append(_standard(_checked(entry, _STANDARD_KEYS), folder, z0))
+                own = datasheet.in_own_keys(source, entry, printed=printed)
+                standards.append(_standard(_checked(own, _STANDARD_KEYS), folder, z0))
         where = "thru: "
-        thru = _thru(top["thru"], folder, z0) if "thru" in top else None
+        own = datasheet.in_own_keys(source, top.get("thru"), printed=printed)
+        thru = _thru(own, folder, z0) if "thru" in top else None
         where = ""
-        return Kit(_words(top, "name") or Path(source).stem, tuple(standards), thru)
+        return Kit(_words(top, "name") or printable(Path(source).stem), tuple(standards), thru)
     except (InputError, FileError) as error:
         raise fault(source, None, f"{where}{error}") from None
 
@@ -106,6 +113,13 @@ def _words(entry: _Entry, key: str) -> str:
     if not isinstance(value, str):
         raise InputError(f"{key} must be text in quotes, not {quote(value)}")
     return printable(value).strip()
+
+
+def _switch(entry: _Entry, key: str, *, default: bool) -> bool:
+    value = entry.get(key, default)
+    if not isinstance(value, bool):
+        raise InputError(f"{key} is true or false, with no quotes, not {quote(value)}")
+    return value
 
 
 def _number(key: str, written: object, unit: str) -> float:
@@ -238,6 +252,7 @@ def _circuit(entry: _Entry, z0: float) -> Circuit:
         _polynomial(entry, "capacitance", "F"),
         _polynomial(entry, "inductance", "H"),
         _value(entry, "resistance", "ohm") if "resistance" in entry else None,
+        inductance_first=_switch(entry, "inductance_first", default=False),
     )
 
 
@@ -247,11 +262,9 @@ def _standard(entry: _Entry, folder: Path, z0: float) -> Definition:
         or _words(entry, "type")
         or PureWindowsPath(_words(entry, "file")).stem
     )
-    known = entry.get("known", True)
+    known = _switch(entry, "known", default=True)
     if not name:
         raise InputError("it needs a name")
-    if not isinstance(known, bool):
-        raise InputError(f"known is true or false, with no quotes, not {quote(known)}")
     model: Circuit | Tabulated | None = _table(entry, 1, folder, z0)
     if model is None and (known or any(key in entry for key in _CIRCUIT_KEYS)):
         model = _circuit(entry, z0)
@@ -349,6 +362,7 @@ def _model_entry(model: Circuit | Offset | Tabulated | None) -> _Entry:
     optional = {
         "capacitance": model.capacitance_f or None,
         "inductance": model.inductance_h or None,
+        "inductance_first": model.inductance_first or None,
         "resistance": model.resistance_ohm,
     }
     return {

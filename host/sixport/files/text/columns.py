@@ -95,7 +95,7 @@ class Table:
             raise self.fault(
                 None,
                 f"column {quote(heading.text)} could be in Hz, MHz or GHz; "
-                f"name its unit, as in '{heading.text} (MHz)'",
+                f"name its unit, as in '{heading.text} (MHz)', or with --unit in `sixport convert`",
             )
         return frequency_hz
 

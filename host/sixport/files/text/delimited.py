@@ -7,13 +7,12 @@ from dataclasses import replace
 
 from sixport.errors import FileError
 from sixport.files.atomic import PathLike
+from sixport.files.limits import MAX_HEADER_LENGTH, MAX_TITLE_LINES, PREVIEW_BYTES
 from sixport.files.text.columns import Table
-from sixport.files.text.decoding import check_count, fault, quote
+from sixport.files.text.decoding import check_count, fault, naming_other_kinds, quote
 from sixport.files.text.headings import Heading, parse_heading
 from sixport.files.text.numerals import CELL
 
-MAX_TITLE_LINES = 500
-_MAX_HEADER_LENGTH = 20_000
 _MAX_HEADING_LENGTH = 200
 _SEPARATORS = ("\t", ";", ",", "|", " ")
 _COMMENTS = ("#", "!", "%", "//")
@@ -31,13 +30,14 @@ def find_table(
 
     `above` counts the file's lines before `text`, where that is only a part of it.
     """
-    lines = [""] * above + text.split("\n")
-    start, separator, headings = _find_header(path, lines, above, is_header, wanted)
-    check_count(path, len(headings) * (len(lines) - start))
+    with naming_other_kinds(path, text, wanted):
+        start, separator, headings = _find_header(path, text, above, is_header, wanted)
+    check_count(path, len(headings) * (above + text.count("\n") + 1 - start))
+    lines = text.split("\n")
     numbers, rows = [], []
-    header = lines[start].strip()
-    for number, row in _rows(path, lines, start + 1, separator):
-        if lines[number - 1].strip() != header:  # two logs, one after the other, repeat it
+    header = lines[start - above].strip()
+    for number, row in _rows(path, lines[start - above + 1 :], start + 2, separator):
+        if lines[number - above - 1].strip() != header:  # two logs, one after the other, repeat it
             numbers.append(number)
             rows.append(row)
     if rows and all(_UNIT.fullmatch(cell.strip()) for cell in rows[0]):
@@ -52,20 +52,20 @@ def find_table(
 def has_table(text: str, is_header: IsHeader) -> bool:
     """Whether `find_table` would find a header in `text`."""
     try:
-        _find_header("", text.split("\n", MAX_TITLE_LINES), 0, is_header, "")
+        _find_header("", text, 0, is_header, "")
     except FileError:
         return False
     return True
 
 
 def _find_header(
-    path: PathLike, lines: list[str], top: int, is_header: IsHeader, wanted: str
+    path: PathLike, text: str, top: int, is_header: IsHeader, wanted: str
 ) -> tuple[int, str, list[Heading]]:
     """The header's index, separator and headings. The header may be written as a comment."""
     found = None
-    head = list(enumerate(lines[top : top + MAX_TITLE_LINES], top))
-    for index, line in head:
-        if _holds_numbers(line):
+    head = dict(enumerate(first_lines(text), top))
+    for index, line in head.items():
+        if holds_numbers(line):
             if found:
                 break
         elif fitting := [split for split in _splits(line.lstrip("#!%/ ")) if is_header(split[1])]:
@@ -73,12 +73,20 @@ def _find_header(
             found = index, *max(fitting, key=lambda split: (split[0] != " ", len(split[1])))
     if found:
         return found
-    first = next((i for i, line in head if _holds_numbers(line)), top)
-    above = next((i for i in reversed(range(top, first)) if lines[i].strip()), first)
-    raise fault(path, above + 1, f"expected a header with {wanted}, not {quote(lines[above])}")
+    first = next((i for i, line in head.items() if holds_numbers(line)), top)
+    above = next((i for i in reversed(range(top, first)) if head[i].strip()), first)
+    if holds_numbers(head[above]):
+        raise fault(path, above + 1, f"the numbers have no header; add a line with {wanted}")
+    raise fault(path, above + 1, f"expected a header with {wanted}, not {quote(head[above][:99])}")
 
 
-def _holds_numbers(line: str) -> bool:
+def first_lines(text: str) -> list[str]:
+    """The lines among which a header may stand, without a copy of the rest."""
+    return text[:PREVIEW_BYTES].split("\n", MAX_TITLE_LINES)[:MAX_TITLE_LINES]
+
+
+def holds_numbers(line: str) -> bool:
+    """Whether a line is a row of a table, and no title, header or comment."""
     cells = re.split(r"[\s,;|\"]+", line[:1000].strip())
     numbers = sum(CELL.fullmatch(cell) is not None for cell in cells)
     return not line.startswith(_COMMENTS) and numbers >= 2 and numbers > len(cells) / 2
@@ -86,7 +94,7 @@ def _holds_numbers(line: str) -> bool:
 
 def _splits(line: str) -> Iterator[tuple[str, list[Heading]]]:
     """The headings that each separator would give."""
-    if len(line) > _MAX_HEADER_LENGTH:
+    if len(line) > MAX_HEADER_LENGTH:
         return
     # The comma in S[1,1] separates nothing, and the space in `Freq (GHz)` does not either.
     line = re.sub(r"(?<=[(\[])(\d+), ?(\d+)(?=[)\]])", r"\1_\2", line)
@@ -109,8 +117,8 @@ def _split(line: str, separator: str) -> list[str]:
 def _rows(
     path: PathLike, lines: list[str], start: int, separator: str
 ) -> Iterator[tuple[int, list[str]]]:
-    """Each row's line number and cells, without comments, rules and empty rows."""
-    remaining = enumerate(lines[start:], start + 1)
+    """Each row's line number, from `start`, and cells; without comments, rules and empty rows."""
+    remaining = enumerate(lines, start)
     for number, line in remaining:
         if line[:1].isdigit() and '"' not in line:  # nearly every row
             yield number, _split(line, separator)
@@ -120,7 +128,7 @@ def _rows(
         # A quoted cell may run over several lines.
         while line.count('"') % 2 and re.search(rf'(^|[{separator}] ?)"', line):
             _, more = next(remaining, (0, None))
-            if more is None or len(line) > _MAX_HEADER_LENGTH:
+            if more is None or len(line) > MAX_HEADER_LENGTH:
                 raise fault(path, number, "a quotation mark is never closed")
             line = f"{line} {more}"
         if not _RULE.fullmatch(line.replace('"', "")):

@@ -34,6 +34,7 @@ class Measurement(SParameters):
     """
 
     s: Complex = field(init=False)
+    unmeasured: tuple[str, ...] = field(init=False, default=())
     covariance: Real
     gamma: Complex
     circles: tuple[Complex, Real] | None
