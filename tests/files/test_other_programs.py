@@ -17,7 +17,7 @@ HZ = np.array([1e9, 2e9, 3e9])
 
 def random_network(ports, z0=50):
     s = RNG.uniform(-0.3, 0.3, (len(HZ), ports, ports, 2)).view(complex)[..., 0]
-    return skrf.Network(f=HZ, f_unit="Hz", s=s, z0=z0)
+    return skrf.Network(f=HZ, f_unit="Hz", s=s, z0=z0, name="part", comments="")
 
 
 def loaded(tmp_path, name, text, **choices):

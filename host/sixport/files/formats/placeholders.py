@@ -25,6 +25,7 @@ _HIGHEST_FLOOR = 1.2e-5  # -99 dB: noise this low is never the same at every fre
 _STEADY = 1e-5  # relative: what writing six figures does to a constant
 _FEWEST_UNSWEPT = 3  # points in a row; a model may well pass through zero at one or two
 _FEWEST_PHASES = 5
+_MOST_ANALYSER_PORTS = 4  # a larger matrix with unused ports is most likely a model's
 
 
 def with_gaps(path: PathLike, data: NetworkData) -> NetworkData:
@@ -88,7 +89,8 @@ def _filled(s: Complex, faint: Boolean, steady: Boolean) -> Boolean:
 def _doubtful(s: Complex, blank: Boolean, faint: Boolean, steady: Boolean) -> Boolean:
     """(N, N): zeros that an ideal device has, and a partial measurement too."""
     if len(blank) > 2:  # ports that a model leaves unconnected, unless any others are joined
-        return np.asarray(blank & (blank | np.eye(len(blank), dtype=bool)).all())
+        apart = (blank | np.eye(len(blank), dtype=bool)).all()
+        return np.asarray(blank & (apart or len(blank) > _MOST_ANALYSER_PORTS))
     if blank.any():  # an isolator or an amplifier, unless it reflects or its gain varies
         return np.asarray(blank & ((~blank).sum() == 1 and steady.all() and not s[:, blank].any()))
     return np.asarray(faint & (faint.size == 4 and faint.sum() == 1 and not steady.all()))
