@@ -1,5 +1,6 @@
 import os
 import socket
+import sys
 from contextlib import closing
 
 import pytest
@@ -41,3 +42,47 @@ def test_bad_options(cli, cal):
     cli(*serve, "--host", "").refused("--host")
     with socket.create_server(("127.0.0.1", 0)) as taken:
         cli(*serve, "--scpi", taken.getsockname()[1]).refused("choose another port")
+
+
+# A stand-in with the modules that NanoVNA-Saver has, on pynanovna, which grew out of its driver.
+SAVER = {
+    "Hardware/Hardware.py": "from pynanovna.hardware.Hardware import Interface, get_VNA\n"
+    "get_interfaces = list",
+    "Controls/SerialControl.py": "from ..Hardware.Hardware import get_interfaces",
+    "__main__.py": """
+import pathlib, sys
+from .Controls import SerialControl
+from .Hardware.Hardware import get_VNA
+
+def main():
+    assert "--auto-connect" in sys.argv
+    (port,) = SerialControl.get_interfaces()
+    port.open()
+    vna = get_VNA(port)
+    vna.set_sweep(2_400_000_000, 2_500_000_000)
+    pathlib.Path("swept.txt").write_text(vna.read_values("data 0")[0])
+""",
+}
+
+
+@pytest.mark.skipif(not hasattr(os, "openpty"), reason="needs a pseudo-terminal")
+def test_it_starts_nanovna_saver_on_its_port_and_ends_with_it(cli, cal, tmp_path, monkeypatch):
+    for name, text in SAVER.items():
+        (path := tmp_path / "NanoVNASaver" / name).parent.mkdir(parents=True, exist_ok=True)
+        path.write_text(text)
+    (launcher := tmp_path / "bin" / "NanoVNASaver").parent.mkdir()
+    launcher.write_text(f"#!{sys.executable}\n")
+    launcher.chmod(0o755)
+    monkeypatch.setenv("PATH", str(launcher.parent))
+    monkeypatch.setenv("PYTHONPATH", str(tmp_path))
+    monkeypatch.setattr("signal.signal", lambda *_: None)
+    serve = ("serve", "--port", "sim:0.5@90", "--cal", cal, "--samples", 2, "--saver")
+    cli(*serve).succeeded()
+    gamma = [float(part) for part in (tmp_path / "swept.txt").read_text().split()]
+    assert gamma == pytest.approx([0, 0.5], abs=0.01)
+
+    monkeypatch.delenv("PYTHONPATH")
+    cli(*serve).refused("not installed")
+    cli(*serve, tmp_path / "absent").refused("not a program")
+    launcher.write_bytes(b"\x7fELF python")
+    cli(*serve).refused("packaged")

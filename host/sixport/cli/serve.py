@@ -18,6 +18,7 @@ from sixport.instrument import connect
 from sixport.instrument.driver import DEFAULT_SAMPLES
 from sixport.instrument.remote import Analyser, NanoVnaSession, PtyServer, ScpiSession, TcpServer
 from sixport.instrument.remote.analyser import MAX_SAMPLES
+from sixport.instrument.remote.saver import find_saver, running_saver
 
 SCPI_PORT, NANOVNA_PORT = 5025, 5026
 Place = int | str
@@ -53,6 +54,13 @@ PLACE = Parsed("tcp-port|pty", _place)
     help="Samples at each frequency.",
 )
 @click.option("--keep-flagged", is_flag=True, help="Send flagged points as numbers, not as NaN.")
+@click.option(
+    "--saver",
+    is_flag=False,
+    flag_value="",
+    metavar="[PROGRAM]",
+    help="Start an installed NanoVNA-Saver on the instrument, and stop when it is closed.",
+)
 def command(
     port: str | None,
     cal: Path | None,
@@ -61,15 +69,17 @@ def command(
     host: str,
     samples: int,
     keep_flagged: bool,
+    saver: str | None,
 ) -> None:
     """Offer the calibrated instrument to SCPI and NanoVNA programs, until Ctrl-C.
 
-    With neither --scpi nor --nanovna, SCPI is on TCP port 5025, and the NanoVNA shell on 5026 and
-    on a pty, which programs take for a serial port. TCP port 0 is any free one.
+    With none of --scpi, --nanovna and --saver, SCPI is on TCP port 5025, and the NanoVNA shell on
+    5026 and on a pty, which programs take for a serial port. TCP port 0 is any free one.
     """
     if not host.strip():
         raise InputError("--host needs an address, such as 127.0.0.1")
-    if not (scpi or nanovna):
+    python = None if saver is None else find_saver(saver)
+    if not (scpi or nanovna or python):
         scpi, nanovna = (SCPI_PORT,), (NANOVNA_PORT, *["pty"] * hasattr(os, "openpty"))
     given = given_calibration(cal)
     with ExitStack() as stack, suppress(KeyboardInterrupt):
@@ -81,12 +91,19 @@ def command(
         )
         lines = [_start(stack, analyser, "SCPI", host, place) for place in scpi]
         lines += [_start(stack, analyser, "NanoVNA", host, place) for place in nanovna]
+        window = None
+        if python:
+            name = stack.enter_context(PtyServer(partial(NanoVnaSession, analyser))).name
+            window = stack.enter_context(running_saver(python, name))
+            lines.append(f"NanoVNA-Saver is starting on {name}")
         stack.callback(analyser.close)  # first, so that no server waits for a sweep to end
         signal.signal(signal.SIGTERM, signal.default_int_handler)
         click.echo("\n".join(lines))
         click.echo(f"Serving {instrument.port}, {analyser.band_text}. Ctrl-C stops.", err=True)
-        while True:
-            time.sleep(1)
+        while window is None or window.poll() is None:
+            time.sleep(0.2)
+        if window.returncode > 0:
+            raise InputError(f"NanoVNA-Saver failed, with exit status {window.returncode}")
 
 
 def _start(stack: ExitStack, analyser: Analyser, protocol: str, host: str, place: Place) -> str:
