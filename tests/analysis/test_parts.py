@@ -6,6 +6,7 @@ import skrf
 
 from sixport import SParameters, load_sparameters
 from sixport.analysis import analyse
+from sixport_sim import LOADS
 from tests.analysis.circuits import (
     LIGHT,
     chain,
@@ -120,3 +121,9 @@ def test_a_real_thru_has_the_delay_of_its_phase(shared):
     thru = load_sparameters(shared / "data/measured/solt_coax/kit/Thru(ff)_101504.s2p")
     slope = np.polyfit(thru.frequency_hz, np.unwrap(np.angle(thru.s[:, 1, 0])), 1)[0]
     assert analyse(thru).cable.delay_s == pytest.approx(-slope / (2 * np.pi), rel=1e-3)
+
+
+def test_a_fault_in_a_cable_widens_the_error_of_its_length():
+    hz = np.linspace(0.3e9, 4.4e9, 101)
+    result = analyse(SParameters(hz, noisy(LOADS["faulty_cable"][1](hz), 3e-4)[:, None, None]))
+    assert within(result.cable.length_m, 1.2, 2) and "`sixport tdr`" in result.summary()

@@ -135,6 +135,9 @@ class LineFit:
             return [p[4] / (4 * np.pi * self._top_hz), self._ohms(p), loss, p[0], at_dc]
 
         delay_s, ohms, loss_db, absorbed, phase = self._fit.parameters.map(numbers).estimates()
+        if self._fit.widening > 1:  # a stray reflection turns the phase by about its own size
+            stray_s = self._fit.misfit / self.size / (4 * np.pi * self._middle * self._top_hz)
+            delay_s = Quantity(delay_s, np.hypot(delay_s.uncertainty, stray_s))
         absorbs = absorbed - 2 * absorbed.uncertainty > _ABSORBING
         end = ""
         if not absorbs and abs(np.sin(phase)) + 2 * phase.uncertainty < _PLAIN_END:
