@@ -4,9 +4,9 @@
         result = instrument.measure(sixport.load_calibration("bench.json"))
     result.impedance, result.uncertainty, result.to_network()
 
-The names here cover one-port work, the boards and all files. `sixport.network`, `sixport.materials`
-and `sixport.design` hold the rest of the mathematics. Each name is imported on first use, so that
-commands start quickly.
+The names here cover one-port work, the boards and all files. `sixport.analysis`, `sixport.network`,
+`sixport.materials` and `sixport.design` hold the rest of the mathematics. Each name is imported on
+first use, so that commands start quickly.
 """
 
 import importlib
