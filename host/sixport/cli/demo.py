@@ -10,6 +10,7 @@ from sixport.cli.options import warn
 from sixport.cli.progress import sweep_progress
 from sixport.core.flags import summarise
 from sixport.errors import InputError
+from sixport.files.ledger import stored_kind
 from sixport.files.measurement import save_measurement
 from sixport.files.readings import save_readings
 from sixport.files.stored.calibration import save_calibration
@@ -25,6 +26,7 @@ from sixport.views.smith import smith_chart
 
 _SWEEP_HZ = np.linspace(2.0e9, 3.0e9, 101)
 _SAMPLES = 8
+_STORED = {False: ("cal.json", "detector.json"), True: ("pair.json",)}  # by --two-port
 
 
 @click.command()
@@ -44,6 +46,8 @@ def command(out: Path, two_port: bool, material: bool) -> None:
     """Start a simulated board, calibrate it over the serial protocol, and sweep an antenna."""
     if two_port and material:
         raise InputError("choose one demo: --two-port or --material")
+    if not material:
+        _refuse_replacing(out, "kit.png" if two_port else "antenna.png", _STORED[two_port])
     out.mkdir(parents=True, exist_ok=True)
     if two_port or material:
         importlib.import_module(f"sixport.cli.demo_{'two_port' if two_port else 'material'}").run(
@@ -51,6 +55,13 @@ def command(out: Path, two_port: bool, material: bool) -> None:
         )
     else:
         run(out)
+
+
+def _refuse_replacing(out: Path, picture: str, names: tuple[str, ...]) -> None:
+    """A demo replaces what an earlier one left beside its `picture`, and no real calibration."""
+    for path in (out / name for name in names):
+        if stored_kind(path) and not (out / picture).exists():
+            raise InputError(f"{path} is not from a demo, and is kept; choose another --out")
 
 
 def run(out: Path) -> None:

@@ -8,7 +8,10 @@ from collections.abc import Sequence
 
 import click
 
+from sixport.cli.keeping import Ending, new_ledger, rescuing
+from sixport.cli.streams import guarded_streams
 from sixport.errors import SixportError, SixportWarning
+from sixport.files.text.printing import printable
 
 # Each name is a module of this package that holds a click command called `command`.
 COMMANDS = {
@@ -77,35 +80,44 @@ def sixport() -> None:
     """
 
 
+def _one_line(message: object) -> str:
+    return printable(" ".join(str(message).split()))
+
+
 def _fail(message: str) -> int:
-    click.echo(f"sixport: error: {' '.join(message.split())}", err=True)
+    click.echo(f"sixport: error: {_one_line(message)}", err=True)
     return 2
 
 
 def _show_warning(message: Warning | str, *_: object, **__: object) -> None:
-    click.echo(f"sixport: warning: {' '.join(str(message).split())}", err=True)
+    click.echo(f"sixport: warning: {_one_line(message)}", err=True)
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
     """Run one command and return its exit status: 0, 2 for bad input, or 130 if interrupted."""
-    for stream in (sys.stdout, sys.stderr):
-        if hasattr(stream, "reconfigure"):
-            stream.reconfigure(errors="replace")  # a legacy console has no Γ or Ω
-    try:
-        with warnings.catch_warnings(action="always", category=SixportWarning):
-            warnings.showwarning = _show_warning
-            status = sixport.main(arguments, prog_name="sixport", standalone_mode=False)
-    except click.exceptions.NoArgsIsHelpError as error:
-        click.echo(error.format_message())
-        return 0
-    except click.ClickException as error:
-        return _fail(error.format_message())
-    except SixportError as error:
-        return _fail(str(error))
-    except click.Abort:
-        click.echo("sixport: interrupted", err=True)
-        return 130
-    except OSError as error:
-        where = f"{os.fsdecode(error.filename)}: " if error.filename else ""
-        return _fail(f"{where}{error.strerror or error}")
+    ledger, ending = new_ledger(), Ending()
+    typed = sys.argv[1:] if arguments is None else arguments
+    with ending.listening(), guarded_streams(typed, lambda: bool(ledger.outputs) or ending.asked):
+        try:
+            with (
+                rescuing(ledger),
+                warnings.catch_warnings(action="always", category=SixportWarning),
+            ):
+                warnings.showwarning = _show_warning
+                status = sixport.main(arguments, prog_name="sixport", standalone_mode=False)
+        except click.exceptions.NoArgsIsHelpError as error:
+            click.echo(error.format_message())
+            return 0
+        except click.ClickException as error:
+            return _fail(error.format_message())
+        except SixportError as error:
+            return _fail(str(error))
+        except (click.Abort, KeyboardInterrupt):
+            click.echo("sixport: interrupted", err=True)
+            return ending.status
+        except OSError as error:
+            where = f"{os.fsdecode(error.filename)}: " if error.filename else ""
+            return _fail(f"{where}{error.strerror or error}")
+        except MemoryError:
+            return _fail("there is not enough memory; use a smaller file, or fewer points")
     return status if isinstance(status, int) else 0

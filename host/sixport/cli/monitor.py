@@ -10,6 +10,7 @@ from pathlib import Path
 import click
 
 from sixport.cli.options import FILE, FREQUENCY, output, port_option, quantity, warn
+from sixport.cli.streams import reader_has_left
 from sixport.cli.zeroing import zero_if_needed
 from sixport.core.flags import Flag, explain
 from sixport.files.stored.calibration import load_calibration
@@ -67,7 +68,7 @@ def command(
                 record(snapshot.row())
             show(snapshot)
             raised |= snapshot.flags
-            if snapshot.time_s + interval > (duration or math.inf):
+            if snapshot.time_s + interval > (duration or math.inf) or reader_has_left():
                 break
     warn(*(f"{words} in some readings: {remedy}" for words, remedy in explain(raised, ADVICE)))
 

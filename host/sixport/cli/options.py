@@ -1,5 +1,6 @@
 """The option types and options that commands share, so that they are spelled alike everywhere."""
 
+import os
 from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Any
@@ -10,6 +11,8 @@ import numpy as np
 from sixport.core.arrays import Real
 from sixport.core.units import parse_quantity
 from sixport.errors import InputError
+from sixport.files.ledger import note_output
+from sixport.files.text.printing import printable
 
 MAX_SWEEP_POINTS = 1_000_001
 _PLAINLY_HERTZ = 10_000  # a smaller end of a band, with no unit, has surely lost it
@@ -78,8 +81,12 @@ SWEEP = Parsed("start:stop:points", _sweep)
 FILE = click.Path(path_type=Path)  # the readers say what is wrong with a file
 
 
-def output(*suffixes: str) -> Parsed:
-    """The type of an output file, checked before any work is done. No suffixes means any."""
+def output(*suffixes: str, holds: str | None = None) -> Parsed:
+    """The type of an output file, checked before any work is done. No suffixes means any.
+
+    It never replaces an input, nor a stored file of another kind. `holds` names its own stored
+    format, such as "calibration", so that the refusal need not wait until the file is written.
+    """
 
     def check(text: str) -> Path:
         path = Path(text)
@@ -89,6 +96,9 @@ def output(*suffixes: str) -> Parsed:
             raise InputError(f"{text} is a folder")
         if not path.parent.is_dir():
             raise InputError(f"the folder {path.parent} does not exist")
+        if not os.access(path.parent, os.W_OK):
+            raise InputError(f"the folder {path.parent} cannot be written to")
+        note_output(path, holds or (None if path.suffix.lower() in (".json", ".toml") else ""))
         return path
 
     return Parsed("file", check)
@@ -138,4 +148,4 @@ def refuse_overwriting(outputs: Sequence[Path | None], inputs: Sequence[Path | N
 def warn(*lines: str) -> None:
     """Report flagged points and other doubts on stderr. They leave the exit status at 0."""
     for line in lines:
-        click.echo(f"sixport: warning: {line}", err=True)
+        click.echo(f"sixport: warning: {printable(line)}", err=True)

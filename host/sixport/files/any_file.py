@@ -5,7 +5,6 @@ Readers and writers are named, not imported, so that one file does not load ever
 
 import importlib
 import os
-import re
 import sys
 from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
@@ -20,11 +19,9 @@ from sixport.files.stored.document import load_document, save_document
 from sixport.files.text.decoding import read_text
 from sixport.files.text.delimited import find_table, has_table
 from sixport.files.text.headings import Heading
-from sixport.files.text.kinds import is_saver_calibration
+from sixport.files.text.kinds import stored_format
 from sixport.files.text.table import write_csv
 
-_FORMAT = re.compile(r"""(?:^|[{,])\s*"?format"?\s*[:=]\s*["']sixport-([a-z-]+)""", re.MULTILINE)
-_KIT = re.compile(r'^\s*\[\[\s*standard\s*\]\]|"standards?"\s*:\s*\[', re.MULTILINE)
 _CALIBRATIONS = {
     "calibration": "stored.calibration.load_calibration",
     "correction": "stored.correction.load_correction",
@@ -72,7 +69,7 @@ def load(path: PathLike) -> Any:
     from sixport.files.corrected import load_sparameters
 
     text = read_text(path, most_bytes=MAX_STORED_BYTES)
-    if kind := _stored_kind(text):
+    if kind := stored_format(text):
         if kind in _STORED:
             return _function(_STORED[kind])(path)
         return load_document(path, f"sixport-{kind}", sys.maxsize)  # as it stands, at any version
@@ -125,17 +122,8 @@ def load_calibration(path: PathLike) -> Any:
         A six-port's `Calibration`, just as it was saved; or a TRL, classic or dual calibration,
         solved again from its raw standards.
     """
-    kind = _stored_kind(read_text(path, most_bytes=MAX_STORED_BYTES))
+    kind = stored_format(read_text(path, most_bytes=MAX_STORED_BYTES))
     return _function(_CALIBRATIONS.get(kind, _CALIBRATIONS["calibration"]))(path)
-
-
-def _stored_kind(text: str) -> str:
-    """A document's format, less its "sixport-", or what another program's is read as; or empty."""
-    if is_saver_calibration(text):
-        return "correction"
-    if "sixport-" in text and (named := _FORMAT.search(text)):
-        return named[1]
-    return "kit" if "standard" in text and _KIT.search(text) else ""
 
 
 def _function(name: str) -> Callable[..., Any]:

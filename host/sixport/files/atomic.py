@@ -7,6 +7,7 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from sixport.errors import FileError, InputError
+from sixport.files.ledger import check_replacing, note_saved
 
 PathLike = str | os.PathLike[str]
 
@@ -33,7 +34,9 @@ def replacing(path: PathLike) -> Iterator[Path]:
         yield temporary
         with temporary.open("rb+") as written:
             os.fsync(written.fileno())
+        check_replacing(Path(path), temporary)
         temporary.replace(target)
+        note_saved()
     except OSError as error:
         raise FileError(f"cannot write {path}: {error.strerror or error}") from error
     finally:

@@ -5,10 +5,12 @@ from pathlib import Path
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.text import Text
 
 from sixport.core.arrays import Boolean, Real
 from sixport.errors import InputError
 from sixport.files.atomic import PathLike, replacing
+from sixport.files.text.printing import printable
 
 # Told apart with every common kind of colour blindness. Vermilion is kept for flagged points.
 COLOURS = ("#0072b2", "#e69f00", "#009e73", "#cc79a7", "#56b4e9", "#555555")
@@ -20,7 +22,7 @@ def new_figure(width_in: float, height_in: float, title: str = "") -> Figure:
     """A figure that needs no display. The title may hold a user's words: it is never mathtext."""
     figure = Figure(figsize=(width_in, height_in), layout="constrained")
     if title:
-        figure.suptitle(title, parse_math=False)
+        figure.suptitle(_shown(title), parse_math=False)
     return figure
 
 
@@ -75,5 +77,11 @@ def save_figure(figure: Figure, path: PathLike) -> None:
     """Write a picture, whole or not at all, in the format that its suffix names."""
     if Path(path).suffix.lower() not in PICTURE_SUFFIXES:
         raise InputError(f"cannot draw {path}: its name must end in .png, .svg or .pdf")
+    for text in figure.findobj(Text):  # XML has no way to hold a control character
+        text.set_text(_shown(text.get_text()))
     with replacing(path) as temporary:
         figure.savefig(temporary, dpi=130)
+
+
+def _shown(text: str) -> str:
+    return "\n".join(map(printable, text.split("\n")))

@@ -65,18 +65,46 @@ def test_an_endless_line_takes_no_memory():
     assert len(conversation._line) <= MAX_LINE_BYTES + 1
 
 
-@pytest.mark.parametrize("abruptly", [False, True])
-def test_a_client_that_vanishes_in_mid_sweep_does_not_hold_up_the_next(rig, protocol, abruptly):
+def when_sweeping(rig):
     sweeping = threading.Event()
     rig.board.corrupt = lambda data: (b"\x18\x00V" in data and sweeping.set()) or data
+    return sweeping
+
+
+@pytest.mark.parametrize(("abruptly", "more"), [(False, b""), (True, b""), (False, b"*OPC?\n")])
+def test_a_client_that_vanishes_in_mid_sweep_does_not_hold_up_the_next(
+    rig, protocol, abruptly, more
+):
+    sweeping = when_sweeping(rig)
     with rig.tcp(protocol[0]) as server:
         with dial(server) as first:
             first.sendall(protocol[1])
             assert sweeping.wait(60)
+            first.sendall(more)
             if abruptly:
                 first.setsockopt(socket.SOL_SOCKET, socket.SO_LINGER, struct.pack("ii", 1, 0))
         with dial(server) as second:
             assert sweeps(second, protocol)
+
+
+def test_nor_does_one_that_leaves_a_serial_port(rig, protocol):
+    sweeping = when_sweeping(rig)
+    with rig.pty(protocol[0]) as server:
+        with serial.Serial(server.name) as first:
+            first.write(protocol[1])
+            assert sweeping.wait(60)
+        with serial.Serial(server.name, timeout=60) as second:
+            second.write(protocol[2])
+            assert second.read_until(protocol[3]).endswith(protocol[3])
+
+
+def test_what_is_sent_during_a_sweep_is_answered_after_it(rig):
+    sweeping = when_sweeping(rig)
+    with rig.tcp(ScpiSession) as server, dial(server) as connection:
+        connection.sendall(b"SWE:POIN 101;:INIT\n")
+        assert sweeping.wait(60)
+        connection.sendall(b"*OPC?\nSWE:POIN?\n")
+        assert read_until(connection, b"101\n") == b"1\n101\n"
 
 
 def test_a_client_that_has_finished_sending_still_gets_its_answer(rig, protocol):

@@ -17,6 +17,7 @@ from sixport.cli.options import (
     Parsed,
     output,
     refuse_overwriting,
+    warn,
 )
 from sixport.core.units import parse_quantity
 from sixport.design.layout import Layout
@@ -49,7 +50,9 @@ z0_option = click.option("--z0", type=IMPEDANCE, default=50.0, help="Of the syst
 eps_eff_option = click.option(
     "--eps-eff", type=NUMBER, help="Of the lines, in place of a substrate."
 )
-kit_file_option = click.option("-o", "--out", type=output(".toml"), help="Write a kit file.")
+kit_file_option = click.option(
+    "-o", "--out", type=output(".toml", holds="kit"), help="Write a kit file."
+)
 
 # Field of Substrate: its option, type and help.
 _FIELDS = {
@@ -70,6 +73,8 @@ def substrate_options(command: Command) -> Command:
     def with_substrate(substrate: str | None, **others: Any) -> None:
         given = {field: value for field in _FIELDS if (value := others.pop(field)) is not None}
         command(substrate=_substrate(substrate, given), **others)
+        if given.get("copper_m") == 0:
+            warn("with --copper 0 the conductor is taken as perfect, so it adds no loss")
 
     for field, (flag, kind, text) in reversed(_FIELDS.items()):
         click.option(flag, field, type=kind, help=text)(with_substrate)

@@ -22,6 +22,7 @@ NOT_MEASURED, EXACT_ZEROS = "Not measured: ", "Exact zeros: "
 _SCPI_NAN = 9e37  # instruments send 9.91e37 for not-a-number, and 9.9e37 for infinity
 _KEYSIGHT_FLOOR = 1e-10  # -200 dB, in the magnitude or in each part
 _HIGHEST_FLOOR = 1.2e-5  # -99 dB: noise this low is never the same at every frequency
+_WRITTEN_ZERO = 1e-15  # decibels have no zero, so writers put -300 dB or less
 _STEADY = 1e-5  # relative: what writing six figures does to a constant
 _FEWEST_UNSWEPT = 3  # points in a row; a model may well pass through zero at one or two
 _FEWEST_PHASES = 5
@@ -59,7 +60,7 @@ def with_placeholders(data: NetworkData, choices: Choices) -> NetworkData:
     s = data.s[data.valued]
     if data.ports == 1 or not len(s):
         return data
-    size, stated = np.abs(s), _stated(data, NOT_MEASURED) & ~s.any(axis=0)
+    size, stated = np.abs(s), _stated(data, NOT_MEASURED) & (np.abs(s) < _WRITTEN_ZERO).all(axis=0)
     steady = np.ptp(size, axis=0) <= _STEADY * size.max(axis=0)
     faint = (size <= 2 * _KEYSIGHT_FLOOR).all(axis=0) | steady & (size[0] <= _HIGHEST_FLOOR)
     blank = _filled(s, faint, steady) & ~_stated(data, EXACT_ZEROS) & ~_has_errors(data)
@@ -92,7 +93,8 @@ def _doubtful(s: Complex, blank: Boolean, faint: Boolean, steady: Boolean) -> Bo
         apart = (blank | np.eye(len(blank), dtype=bool)).all()
         return np.asarray(blank & (apart or len(blank) > _MOST_ANALYSER_PORTS))
     if blank.any():  # an isolator or an amplifier, unless it reflects or its gain varies
-        return np.asarray(blank & ((~blank).sum() == 1 and steady.all() and not s[:, blank].any()))
+        zeros = np.abs(s[:, blank]).max() < _WRITTEN_ZERO
+        return np.asarray(blank & ((~blank).sum() == 1 and steady.all() and zeros))
     return np.asarray(faint & (faint.size == 4 and faint.sum() == 1 and not steady.all()))
 
 

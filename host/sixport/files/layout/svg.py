@@ -6,6 +6,7 @@ from html import escape
 from sixport.core.arrays import Complex
 from sixport.design.layout import Layout
 from sixport.files.atomic import PathLike, check_kind, write_text
+from sixport.files.text.printing import printable
 
 _MARGIN_MM = 1.0
 _NOTE_COLOUR = "#0072b2"
@@ -47,7 +48,7 @@ def save_svg(path: PathLike, layout: Layout, *, notes: bool = True) -> None:
     }
     if notes:
         words = [
-            '<text x="{}" y="{}" dy="0.35em">{}</text>'.format(*place(at.centre), escape(at.text))
+            '<text x="{}" y="{}" dy="0.35em">{}</text>'.format(*place(at.centre), _shown(at.text))
             for at in layout.labels
         ]
         font = f'font-family="sans-serif" font-size="{size:.2f}" text-anchor="middle"'
@@ -58,9 +59,13 @@ def save_svg(path: PathLike, layout: Layout, *, notes: bool = True) -> None:
     lines = [
         f'<svg xmlns="http://www.w3.org/2000/svg" width="{width:.4f}mm" height="{height:.4f}mm" '
         f'viewBox="0 0 {width:.4f} {height:.4f}">',
-        f"<title>{escape(layout.title)}</title>",
+        f"<title>{_shown(layout.title)}</title>",
         f'<rect width="{width:.4f}" height="{height:.4f}" fill="#fff"/>',
         *(line for style, body in groups.items() for line in (f"<g {style}>", *body, "</g>")),
         "</svg>",
     ]
     write_text(path, "\n".join(lines) + "\n")
+
+
+def _shown(text: str) -> str:
+    return escape(printable(text))

@@ -14,9 +14,10 @@ from typing import BinaryIO
 
 from sixport.errors import FileError, InputError, SixportWarning
 from sixport.files.atomic import PathLike
+from sixport.files.ledger import note_input
 from sixport.files.limits import MAX_BYTES, MAX_LINE_LENGTH, MAX_LINES, MAX_NUMBERS, PREVIEW_BYTES
 from sixport.files.text import kinds
-from sixport.files.text.table import WESTERN
+from sixport.files.text.printing import WESTERN
 
 # UTF-32's little-endian mark begins with UTF-16's, so it is tried first.
 _MARKS = {
@@ -67,6 +68,7 @@ def read_text(path: PathLike, *, has_names: bool = False, most_bytes: int = MAX_
     `has_names` draws a warning if it is not Unicode.
     """
     file, sheet = file_and_sheet(path)
+    note_input(Path(file))
     data = _read_bytes(file, most_bytes)
     text = (
         _sheet_text(path, data, sheet) if data.startswith(_ZIP) else _decode(path, data, has_names)

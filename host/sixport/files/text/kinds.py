@@ -1,9 +1,8 @@
 """Telling what a file is, so that a refusal can name it and say what to do instead."""
 
+import os
 import re
 from pathlib import Path
-
-from sixport.files.atomic import PathLike
 
 _UNPACK = "compressed; unpack it first"
 _AS_TABLE = "save the sheet as CSV or .xlsx"
@@ -80,6 +79,8 @@ _TEXTS = {
     r"\Afrequency_hz,eps_re,": "a table of a material's permittivity",
     r"\Apower_(w|mw|dbm),v1,": "a diode table, for `sixport detector fit`",
 }
+_FORMAT = re.compile(r"""(?:^|[{,])\s*"?format"?\s*[:=]\s*["']sixport-([a-z-]+)""", re.MULTILINE)
+_KIT = re.compile(r'^\s*\[\[\s*standard\s*\]\]|"standards?"\s*:\s*\[', re.MULTILINE)
 _LOOKED_AT = 100_000  # characters
 
 
@@ -96,13 +97,13 @@ def archive_kind(names: list[str]) -> str:
     return next(known, "a zip archive; unpack it first")
 
 
-def kind_by_name(path: PathLike) -> str | None:
+def kind_by_name(path: str | os.PathLike[str]) -> str | None:
     """The maker's format that the ending of an unreadable file points to."""
     kind = _SUFFIXES.get(Path(path).suffix.lower())
     return kind and f"probably {kind}"
 
 
-def markup_kind(path: PathLike, text: str) -> str | None:
+def markup_kind(path: str | os.PathLike[str], text: str) -> str | None:
     """What `text` is, if it is HTML or XML, which no reader takes."""
     start = text[:1000].lstrip().lower()
     if start.startswith(("<!doctype html", "<html")):
@@ -115,6 +116,15 @@ def markup_kind(path: PathLike, text: str) -> str | None:
 def is_saver_calibration(text: str) -> bool:
     """Whether `text` is a calibration of NanoVNA-Saver."""
     return re.search(_SAVER_HEADER, text[:_LOOKED_AT], re.IGNORECASE | re.MULTILINE) is not None
+
+
+def stored_format(text: str) -> str:
+    """A document's format, less its "sixport-", or what another program's is read as; or empty."""
+    if is_saver_calibration(text):
+        return "correction"
+    if "sixport-" in text and (named := _FORMAT.search(text)):
+        return named[1]
+    return "kit" if "standard" in text and _KIT.search(text) else ""
 
 
 def text_kind(text: str) -> str | None:

@@ -8,24 +8,12 @@ from numpy.typing import ArrayLike
 
 from sixport.errors import InputError
 from sixport.files.atomic import PathLike, replacing
-
-# Each byte that is not UTF-8, as Windows in western Europe and America means it.
-WESTERN = {0xDC00 + byte: bytes([byte]).decode("cp1252", "replace") for byte in range(128, 256)}
+from sixport.files.text.printing import printable as printable
 
 
 def format_number(value: float) -> str:
     """The shortest text that reads back as exactly `value`."""
     return repr(value).removesuffix(".0")
-
-
-def printable(text: str) -> str:
-    """`text` on one line, with a space in place of anything that a terminal or parser acts on.
-
-    The bytes of a file's name that are not UTF-8 become the letters that they most likely were.
-    """
-    if text.isprintable():
-        return text
-    return "".join(c if c.isprintable() else " " for c in text.translate(WESTERN))
 
 
 def _as_text(words: str) -> str:

@@ -33,7 +33,10 @@ class Client(Protocol):
         """Raises OSError if the client has gone, or has stopped reading."""
 
     def hung_up(self) -> bool:
-        """True if the client will send no more. It may still be listening."""
+        """True if the client will send no more. It may still be listening.
+
+        Raises OSError if it is certain that nobody will read the answer.
+        """
 
 
 @dataclass(frozen=True)
@@ -152,7 +155,7 @@ class Analyser:
 
         def check() -> None:
             heartbeat()
-            if self._closed or (self._waiting - {client} and client.hung_up()):
+            if self._closed or (client.hung_up() and self._waiting - {client}):
                 raise ConnectionAbortedError("nobody is waiting for this sweep")
 
         plan = self.plan

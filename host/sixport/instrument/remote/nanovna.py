@@ -6,7 +6,10 @@ from collections.abc import Callable
 from dataclasses import replace
 from importlib.metadata import version
 
+import numpy as np
+
 from sixport.core.units import parse_quantity
+from sixport.core.unmeasured import NO_VALUE
 from sixport.errors import InputError, SixportError
 from sixport.instrument.remote.analyser import Analyser, Client, Plan, Trace
 from sixport.instrument.remote.conversation import accepts
@@ -169,7 +172,8 @@ class NanoVnaSession:
         if mask & S11:
             trace = self._latest()
             plan, self._unread = trace.plan, False
-            gamma = trace.served_gamma(self._analyser.keep_flagged).tolist()
+            served = trace.served_gamma(self._analyser.keep_flagged)
+            gamma = np.where(np.isfinite(served), served, NO_VALUE).tolist()  # a nan stops clients
             columns.append([f"{value.real:.9f} {value.imag:.9f}" for value in gamma])
         if mask & FREQUENCY:
             columns.insert(0, [f"{hertz:.0f}" for hertz in plan.frequency_hz])

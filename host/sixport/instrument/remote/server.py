@@ -3,6 +3,7 @@
 import os
 import select
 import socket
+import struct
 import threading
 import time
 from collections.abc import Callable
@@ -16,6 +17,7 @@ from sixport.instrument.remote.conversation import Conversation, Session
 MAX_CLIENTS = 32
 SEND_TIMEOUT_S = 10.0
 _POLL_S = 0.1
+_READ_AHEAD_BYTES = 1_000_000  # a client that sends more during one sweep is not waiting for it
 
 NewSession = Callable[[Client], Session]
 
@@ -43,6 +45,7 @@ class _Server:
 class _SocketClient:
     def __init__(self, connection: socket.socket) -> None:
         self._connection = connection
+        self._unread, self._ended = b"", False
         connection.settimeout(SEND_TIMEOUT_S)
         connection.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
         connection.setsockopt(socket.SOL_SOCKET, socket.SO_KEEPALIVE, 1)
@@ -51,8 +54,24 @@ class _SocketClient:
         self._connection.sendall(data)
 
     def hung_up(self) -> bool:
-        readable = select.select([self._connection], [], [], 0)[0]
-        return bool(readable) and not self._connection.recv(1, socket.MSG_PEEK)
+        """The end of a connection lies behind whatever was sent, so that has to be read first."""
+        while not self._ended and len(self._unread) < _READ_AHEAD_BYTES and self._read(0):
+            pass
+        return self._ended or len(self._unread) >= _READ_AHEAD_BYTES
+
+    def receive(self) -> bytes | None:
+        """What the client has sent, after a short wait for it. None once it will send no more."""
+        if not (self._unread or self._ended):
+            self._read(_POLL_S)
+        data, self._unread = self._unread, b""
+        return data if data or not self._ended else None
+
+    def _read(self, wait_s: float) -> bool:
+        if not select.select([self._connection], [], [], wait_s)[0]:
+            return False
+        data = self._connection.recv(65536)
+        self._unread, self._ended = self._unread + data, not data
+        return True
 
 
 class TcpServer(_Server):
@@ -85,12 +104,10 @@ class TcpServer(_Server):
     def _talk(self, connection: socket.socket) -> None:
         try:
             with connection, suppress(OSError):
-                conversation = Conversation(self._new_session(_SocketClient(connection)))
-                while not self._stopping.is_set():
-                    if select.select([connection], [], [], _POLL_S)[0]:
-                        if not (data := connection.recv(65536)):
-                            break
-                        conversation.feed(data)
+                client = _SocketClient(connection)
+                conversation = Conversation(self._new_session(client))
+                while not self._stopping.is_set() and (data := client.receive()) is not None:
+                    conversation.feed(data)
         finally:
             self._seats.release()
 
@@ -102,12 +119,17 @@ class PtyServer(_Server):
         super().__init__(new_session)
         if not hasattr(os, "openpty"):
             raise InputError("this system has no pseudo-terminals; serve on a TCP port")
+        import fcntl
+        import termios
         import tty
 
         # The far end stays open here too, so that the port outlives each client.
         self._near, self._far = os.openpty()
         tty.setraw(self._far)
         os.set_blocking(self._near, False)
+        # In packet mode each read begins with a byte that tells when the far end drops its input.
+        fcntl.ioctl(self._near, termios.TIOCPKT, struct.pack("i", 1))
+        self._unread = b""
         self.name = os.ttyname(self._far)
 
     def send(self, data: bytes) -> None:
@@ -121,19 +143,38 @@ class PtyServer(_Server):
                     data = data[os.write(self._near, data) :]
 
     def hung_up(self) -> bool:
-        """Never, since a pseudo-terminal outlives its clients."""
+        """Never. But a program that opens the port drops its input, and with it any answer."""
+        while len(self._unread) < _READ_AHEAD_BYTES and (dropped := self._read(0)) is not None:
+            if dropped:
+                raise ConnectionResetError("nobody is waiting for this sweep")
         return False
+
+    def _read(self, wait_s: float) -> bool | None:
+        """Whether the client has dropped its input; None if there is nothing to read."""
+        import termios
+
+        if not select.select([self._near], [], [], wait_s)[0]:
+            return None
+        packet = os.read(self._near, 65536)
+        self._unread += packet[1:]
+        return bool(packet[0] & termios.TIOCPKT_FLUSHREAD)
 
     def _serve(self) -> None:
         import termios
 
-        conversation = Conversation(self._new_session(self))
+        session = self._new_session(self)
+        conversation = Conversation(session)
         while not self._stopping.is_set():
-            if select.select([self._near], [], [], _POLL_S)[0]:
-                try:
-                    conversation.feed(os.read(self._near, 65536))
-                except OSError:
-                    termios.tcflush(self._far, termios.TCIFLUSH)  # what nobody has read
-                    conversation = Conversation(self._new_session(self))
+            try:
+                if not self._unread:
+                    self._read(_POLL_S)
+                data, self._unread = self._unread, b""
+                conversation.feed(data)
+            except ConnectionResetError:  # it may be the same client, so its formats stay
+                self._unread, conversation = b"", Conversation(session)
+            except OSError:
+                termios.tcflush(self._far, termios.TCIFLUSH)  # what nobody has read
+                session = self._new_session(self)
+                conversation = Conversation(session)
         os.close(self._near)
         os.close(self._far)
