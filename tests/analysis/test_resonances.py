@@ -171,3 +171,8 @@ def test_an_estimate_is_written_to_its_uncertainty():
 def test_impossible_options_are_refused(options):
     with pytest.raises(InputError):
         analyse(sweep(HZ, 50), **options)
+
+
+def test_the_passband_of_a_real_filter_gets_no_q(shared):
+    port = load_sparameters(shared / "data/formats/Agilent_E5071B.s4p", port=2)
+    assert [one.q_loaded for one in analyse(port).resonances] == [None]

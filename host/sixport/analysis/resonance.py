@@ -160,7 +160,10 @@ def _judged(trace: NoisyTrace, dip: Dip, circle: Circle | None) -> tuple[Resonan
         return None, shapeless
     centre_hz, q, diameter, detuned = circle.numbers.value
     sound = left_hz < centre_hz < right_hz and 0 < diameter < 2 and detuned > _LEAST_DETUNED
-    if not (sound and circle.misfit < MOST_MISFIT):
+    beside_hz = trace.frequency_hz[[dip.bottom - 1, dip.bottom + 1]]
+    below, above = q * detuning(beside_hz, centre_hz)
+    centred = below < 1 and above > -1  # as the bottom of a filter's passband is not
+    if not (sound and centred and circle.misfit < MOST_MISFIT):
         return None, shapeless
     seen = q * np.abs(detuning(np.array([left_hz, right_hz]), centre_hz))
     cut_off = dip.left == 0 or dip.right == len(trace) - 1

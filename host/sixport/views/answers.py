@@ -60,5 +60,6 @@ def _two_port_figure(sweep: SParameters, passes: TwoPort | None) -> Figure:
         for one in passes.passbands:
             draw_bands(upper, {"−3 dB": (one.low_hz, one.high_hz)}, unit_hz)
     upper.set_xlabel("")
+    upper.margins(y=0.1)  # room for the band's name
     upper.legend(loc="lower right", bbox_to_anchor=(1, 0.98), ncols=3, frameon=False, fontsize=8)
     return figure

@@ -47,6 +47,8 @@ def draw_panel(
         if (at := x[~one.trusted]).size:
             foot = axes.get_xaxis_transform()
             axes.plot(at, np.zeros_like(at), marker=2, ls="", color=FLAGGED, transform=foot)
+    if not np.isfinite(np.concatenate(shown)).any() and np.ptp(every_hz):
+        axes.set_xlim(every_hz.min() / unit_hz, every_hz.max() / unit_hz)
     if marks.vswr:
         draw_limit(axes, panel, marks.vswr)
     fit_axis(axes, np.concatenate(shown), next(iter(sweeps.values())).z0)
