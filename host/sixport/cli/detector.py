@@ -1,5 +1,6 @@
 """`sixport detector`: the diode laws, from a metered table or with no meter."""
 
+from contextlib import ExitStack
 from pathlib import Path
 
 import click
@@ -7,6 +8,7 @@ import numpy as np
 
 from sixport.cli import options
 from sixport.cli.options import warn
+from sixport.cli.typed import split_list
 from sixport.core.arrays import Real
 from sixport.errors import InputError
 from sixport.files.readings import load_diode_table, load_readings
@@ -16,7 +18,11 @@ from sixport.reflectometer.detector.fit import is_dead
 from sixport.workflows import Operator, check_detector_table, read_levels
 
 _out_option = click.option(
-    "-o", "--out", type=options.output(".json"), required=True, help="The detector file."
+    "-o",
+    "--out",
+    type=options.output(".json", holds="detector"),
+    required=True,
+    help="The detector file.",
 )
 
 
@@ -66,15 +72,15 @@ def find(
 
     Nothing need be known of the loads or the levels. With no --load, a board takes the readings.
     """
-    if loads:
-        options.refuse_given(
-            "with --load, whose files hold the readings", "port", "sweep", "samples"
-        )
-        readings = [[load_readings(path) for path in load.split(",")] for load in loads]
-    else:
-        readings = _read_at_board(port, sweep, samples)
-    detector = find_detector(readings)
-    save_detector(out, detector)
+    with ExitStack() as until_saved:
+        if loads:
+            reason = "with --load, whose files hold the readings"
+            options.refuse_given(reason, "port", "sweep", "samples")
+            readings = [[load_readings(path) for path in split_list(load)] for load in loads]
+        else:
+            readings = _read_at_board(port, sweep, samples, out, until_saved)
+        detector = find_detector(readings)
+        save_detector(out, detector)
     _report(
         detector,
         "worst uncertainty",
@@ -83,16 +89,26 @@ def find(
     )
 
 
-def _read_at_board(port: str | None, sweep: Real, samples: int | None) -> list[list[Readings]]:
+def _read_at_board(
+    port: str | None, sweep: Real, samples: int | None, out: Path, until_saved: ExitStack
+) -> list[list[Readings]]:
+    from sixport.cli.dialogue import Dialogue, at_terminal
     from sixport.cli.progress import sweep_progress
+    from sixport.cli.resuming import resumable
     from sixport.cli.zeroing import zero_if_needed
     from sixport.instrument import connect
     from sixport.instrument.driver import DEFAULT_SAMPLES
+    from sixport.workflows.detector import LEVEL_STEPS
+    from sixport.workflows.resuming import KeptSweeps
 
     with connect(port) as instrument:
+        board = str(port) if instrument.bench else instrument.identity.serial_number
+        count = samples or DEFAULT_SAMPLES
+        kept = KeptSweeps(out, board, "diode laws", sweep, count)
+        until_saved.enter_context(resumable(kept, LEVEL_STEPS, Dialogue(not at_terminal())))
         zero_if_needed(instrument)
         operator = Operator(ask=_wait, progress=sweep_progress)
-        return read_levels(instrument, sweep, samples=samples or DEFAULT_SAMPLES, operator=operator)
+        return read_levels(instrument, sweep, samples=count, operator=operator, kept=kept)
 
 
 def _wait(request: str) -> None:

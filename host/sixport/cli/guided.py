@@ -6,6 +6,7 @@ import click
 
 from sixport.cli.dialogue import Dialogue, at_terminal, confirm_replacing, say
 from sixport.cli.guided_steps import Steps
+from sixport.cli.resuming import offer_to_resume
 from sixport.cli.zeroing import zero_if_needed
 from sixport.core.arrays import Real
 from sixport.core.grid import index_near
@@ -55,7 +56,7 @@ def run_guided(
             board=port if simulated else None,
         )
         zero_if_needed(instrument)
-        _offer_to_resume(guide, choices)
+        offer_to_resume(guide, len(kit.standards), choices)
         steps = Steps(guide, hands, choices)
         try:
             steps.take_all()
@@ -81,23 +82,3 @@ def _introduce(kit: Kit, frequency_hz: Real, choices: Dialogue, *, simulated: bo
         )
     if report.spans and not choices.confirm("Go on with it as it is?", default=True, silence=True):
         raise click.Abort
-
-
-def _offer_to_resume(guide: GuidedCalibration, choices: Dialogue) -> None:
-    if (earlier := guide.unfinished) is None:
-        return
-    if not earlier.taken:
-        say("", f"{guide.path} is from another board, sweep or kit, so it cannot be resumed.")
-        if not choices.confirm("Start afresh, and lose it?", default=True, silence=True):
-            raise click.Abort
-        return
-    hours, minutes = divmod(max(round(earlier.age.total_seconds() / 60), 0), 60)
-    ago = f"{hours} h {minutes} min" if hours else f"{max(minutes, 1)} min"
-    say("", f"A calibration that began {ago} ago already has: {', '.join(earlier.taken)}.")
-    # Whoever left a full set unsaved did not like it, and a script expects some fresh readings.
-    wanted = not earlier.stale and len(earlier.taken) < len(guide.kit.standards)
-    if choices.confirm("Resume it?", default=not earlier.stale, silence=wanted):
-        click.echo("Resuming.")
-        guide.resume()
-    else:
-        click.echo("Starting afresh.")

@@ -11,6 +11,7 @@ from sixport.cli.progress import sweep_progress
 from sixport.core.grid import describe_band
 from sixport.core.units import format_quantity
 from sixport.errors import CalibrationError, InstrumentError
+from sixport.files.ledger import release
 from sixport.views.kit import describe_standard
 from sixport.views.listing import is_bad, listing
 from sixport.views.readout import flag_warnings, level_bars
@@ -117,6 +118,8 @@ class Steps:
             bad = is_bad(calibration)
             to_save = "Type save to keep it as it is" if bad else "Press Enter to save"
             if not self._amend(to_save, ("save",) if bad else ("", "save")):
+                if not self.choices.unattended:
+                    release(self.guide.out)
                 return
 
     def _amend(self, to_finish: str, finishing: tuple[str, ...]) -> bool:

@@ -15,12 +15,14 @@ if TYPE_CHECKING:
     from sixport.workflows.operating import Operator
     from sixport.workflows.remembering import Remembered, forget, recall, remember, remembered
     from sixport.workflows.reports import calibration_report, measurement_report
+    from sixport.workflows.resuming import KeptSweeps
 
 __all__ = [
     "BoardMeasurement",
     "Capture",
     "DualSteps",
     "GuidedCalibration",
+    "KeptSweeps",
     "Operator",
     "Remembered",
     "Unfinished",
@@ -38,7 +40,16 @@ __all__ = [
 ]
 
 # Where a name is looked for, the cheapest imports first: work on files needs no board's modules.
-_SEARCHED = ("reports", "remembering", "capture", "detector", "measuring", "guided", "dual")
+_SEARCHED = (
+    "reports",
+    "remembering",
+    "capture",
+    "detector",
+    "measuring",
+    "guided",
+    "resuming",
+    "dual",
+)
 
 
 def __getattr__(name: str) -> Any:

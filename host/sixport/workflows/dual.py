@@ -6,8 +6,10 @@ from typing import Any
 
 from numpy.typing import ArrayLike
 
+from sixport.core.readings import Readings
 from sixport.core.units import format_quantity
 from sixport.errors import InstrumentError
+from sixport.files.ledger import note_sweep
 from sixport.instrument.driver import DEFAULT_SAMPLES, Instrument
 from sixport.instrument.dual import DEFAULT_STATES, Pair
 from sixport.network import DualCalibration, DualReadings, Line, Reflect, calibrate_dual
@@ -16,6 +18,7 @@ from sixport.standards.kit import Kit
 from sixport.standards.presets import PRESETS
 from sixport.workflows.capture import flag_complaints
 from sixport.workflows.operating import UNATTENDED, Operator
+from sixport.workflows.resuming import KeptSweeps
 from sixport_sim.dual import Fixture, loads
 from sixport_sim.dual.bench import as_two_port
 from sixport_sim.dual.two_ports import TwoPort
@@ -32,6 +35,7 @@ class DualSteps:
         samples: readings at each frequency and state.
         operator: connects real parts, and decides whether a flagged sweep is taken again.
         fixture: what holds the lines and devices of a simulated pair.
+        kept: holds each standard's sweep on disk, and gives those of an earlier run.
     """
 
     pair: Pair
@@ -40,6 +44,8 @@ class DualSteps:
     samples: int = DEFAULT_SAMPLES
     operator: Operator = UNATTENDED
     fixture: Fixture = field(default_factory=Fixture)
+    kept: KeptSweeps | None = None
+    _asked: list[str] = field(default_factory=list, init=False, repr=False)
 
     def calibrate_ports(self, kit: Kit = PRESETS["default"]) -> tuple[Calibration, Calibration]:
         """Each board's one-port calibration, made in place with a single `kit`.
@@ -97,6 +103,19 @@ class DualSteps:
         return self._sweep(self.states)
 
     def _take(self, what: str, simulated: TwoPort, states: int) -> DualReadings:
+        if self.kept is None:
+            return self._take_afresh(what, simulated, states)
+
+        def take() -> list[Readings]:
+            readings = self._take_afresh(what, simulated, states)
+            return [*readings.port1, *readings.port2]
+
+        self._asked.append(what)
+        times = self._asked.count(what)  # two lines may have one length
+        sweeps = self.kept.step(what + f" ({times})" * (times > 1), take)
+        return DualReadings(sweeps[:states], sweeps[states:])
+
+    def _take_afresh(self, what: str, simulated: TwoPort, states: int) -> DualReadings:
         while True:
             if self.pair.bench is None:
                 self.operator.ask(f"Connect {what}")
@@ -113,10 +132,25 @@ class DualSteps:
                 return readings
 
     def _sweep(self, states: int) -> DualReadings:
-        with self.operator.progress("Sweeping") as progress:
-            return self.pair.sweep(
-                self.frequency_hz, states=states, samples=self.samples, progress=progress
-            )
+        readings = None
+        try:
+            with self.operator.progress("Sweeping") as progress:
+                readings = self.pair.sweep(
+                    self.frequency_hz, states=states, samples=self.samples, progress=progress
+                )
+        except BaseException as error:
+            readings = getattr(error, "readings", None)
+            raise
+        finally:
+            if isinstance(readings, DualReadings):
+                _note(readings)
+        return readings
+
+
+def _note(readings: DualReadings) -> None:
+    for port, sweeps in enumerate((readings.port1, readings.port2), 1):
+        for state, sweep in enumerate(sweeps):
+            note_sweep(sweep, f"port{port}-state{state}")
 
 
 def _laws(board: Instrument) -> Detector:
