@@ -17,7 +17,7 @@ from sixport_sim.line_file import PRESET_FOLDER, Table, load_line
 from sixport_sim.loads import Load, as_reflection
 from sixport_sim.source import Source
 
-PRESETS = ("reference", "weekend", "1990", "hybrid")
+PRESETS = ("reference", "weekend", "1990", "hybrid", "reference-esd", "weekend-esd")
 TOP_LEVEL_DBM = 5.0  # the most that an ADF4351 gives
 
 # One standard deviation, relative, between diodes of a type: half the spread between lots.
@@ -264,7 +264,10 @@ def junction_of(preset: str | os.PathLike[str] | Table | Junction) -> Junction:
     if preset == "hybrid":
         return HybridJunction()
     if preset in PRESETS:
-        return load_line(PRESET_FOLDER / f"{preset}.toml")
+        # The plain names stay unprotected, so that calibrations stored for them stay true.
+        name, _, protected = str(preset).partition("-")
+        line = load_line(PRESET_FOLDER / f"{name}.toml")
+        return line if protected else replace(line, esd=None)
     if isinstance(preset, str) and not Path(preset).suffix:
         raise ValueError(
             f"there is no bench called {preset!r}; use {', '.join(PRESETS)} or a line's file"

@@ -19,7 +19,7 @@ from sixport_sim.line_file import PRESET_FOLDER
 from tests.hardware.copper import HARDWARE
 from tests.sim.lines import noise_gain, nominal
 
-LINE = nominal("reference")
+LINE = nominal("reference-esd")
 HZ = np.linspace(0.3e9, 4.4e9, 15)
 
 

@@ -19,7 +19,7 @@ from tests.hardware.copper import (
 )
 from tests.sim.lines import nominal
 
-LINE = nominal("reference")
+LINE = nominal("reference-esd")
 DESCRIPTION = read_description(PRESET_FOLDER / "reference.toml")
 CHANNELS = (1, 2, 3, 4)
 

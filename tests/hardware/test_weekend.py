@@ -14,7 +14,7 @@ from sixport_sim.line_file import PRESET_FOLDER
 from tests.hardware.copper import HARDWARE, PICO_GROUNDS, PICO_PIN_OF_GPIO, rows
 from tests.sim.lines import noise_gain, nominal
 
-WEEKEND, LINE = HARDWARE / "weekend", nominal("weekend")
+WEEKEND, LINE = HARDWARE / "weekend", nominal("weekend-esd")
 MM_PER_POINT = 25.4 / 72
 
 

@@ -48,7 +48,7 @@ def detector_ohm(detector):
 
 
 def test_the_reference_line_agrees_with_a_circuit_solver():
-    line = nominal("reference")
+    line = nominal("reference-esd")
     table, stray = line.medium, line.parasitics
     eps, loss, z0 = (
         np.interp(HZ, table.frequency_hz, x)

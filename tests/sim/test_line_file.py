@@ -27,6 +27,11 @@ def test_version_2_is_version_1_with_a_protector():
     assert load_line(PROTECTED) == replace(load_line(SAMPLE), esd=esd)
 
 
+def test_the_plain_preset_is_still_the_board_that_stored_calibrations_were_made_on():
+    assert Bench("reference", unit=None).junction == load_line(SAMPLE)
+    assert Bench("reference-esd", unit=None).junction == load_line(PROTECTED)
+
+
 def test_in_version_1_a_key_called_esd_is_still_the_users_own():
     assert load_line(tomllib.loads(SAMPLE.read_text()) | {"esd": "none"}) == load_line(SAMPLE)
 
