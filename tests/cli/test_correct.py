@@ -135,8 +135,8 @@ def test_real_offset_shorts_give_the_probe(cli, shared):
         standards = [f"--standard={ideal}={raw}" for ideal, raw in pairs]
         cli("correct", "one-port", *standards, "--save", f"{tier}.json").succeeded()
     tiers = "correct", "two-tier", "tier1.json", "tier2.json"
-    assert "sign ambiguity" in cli(*tiers).succeeded().err  # a guide's phase has no course to 0 Hz
-    assert cli(*tiers, "--delay", "80ps", "-o", "probe.s2p").succeeded().err == ""
+    # The probe is some fifty turns long, and partly waveguide. No rough delay settles its sign.
+    assert "sign ambiguity" in cli(*tiers, "--delay", "80ps", "-o", "probe.s2p").succeeded().err
     ours, peers = read_network("probe.s2p").s, read_network(folder / "probe.s2p").s
     assert ours * ours.mT == pytest.approx(peers * peers.mT, abs=1e-9)
     assert abs(np.angle(ours[1:, 1, 0] / ours[:-1, 1, 0])).max() < np.pi / 2  # no flips of sign

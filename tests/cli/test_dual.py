@@ -69,7 +69,7 @@ def test_a_switch_that_dies_after_calibration_is_not_taken_for_a_device_that_blo
         (TRL.replace(" --eps-eff 3", ""), "give --eps-eff"),
         ("dual measure --port sim --cal saved.json -o out.s1p", "must end in .s2p"),
         (TRL.replace("two.json", "one.json"), "--cal twice"),
-        (f"dual measure {CALS}", "--delay"),
+        (f"dual measure {CALS} --delay 0 --phase 10", "not both"),
         ("dual measure --port sim --cal saved.json --states 8", "--states"),
         ("dual measure --port sim:balun --cal saved.json", "filter, transistor"),
     ],

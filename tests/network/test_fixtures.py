@@ -98,11 +98,13 @@ def test_a_fixture_between_solt_at_the_cables_and_trl_on_the_board(port):
     assert np.sqrt(np.mean(deviations**2, axis=0)) == pytest.approx(1, abs=0.15)
 
 
-def test_one_frequency_cannot_tell_the_sign_without_a_delay():
-    spot_hz = np.array([4e9])
+def test_one_frequency_tells_the_sign_only_by_a_delay_too_short_to_mislead():
+    spot_hz = np.array([3e8])
     assert find_fixture(*tiers(spot_hz)).flag_words == ["sign ambiguity"]
     found = find_fixture(*tiers(spot_hz), delay_s=3.8e-10)
     assert found.s == pytest.approx(fixture(spot_hz).s) and found.trusted.all()
+    found = find_fixture(*tiers(spot_hz := np.array([4e9])), delay_s=3.8e-10)
+    assert found.s == pytest.approx(fixture(spot_hz).s) and found.flag_words == ["sign ambiguity"]
 
 
 def sweeps_of(device, loads):

@@ -155,7 +155,7 @@ def trl_command(lengths_m: tuple[float, ...], **options: Any) -> None:
     "cals",
     type=FILE,
     multiple=True,
-    help="What `dual trl` wrote; or, twice and with --delay, what `dual ports` wrote.",
+    help="What `dual trl` wrote; or, twice for a reciprocal device, what `dual ports` wrote.",
 )
 @click.option(
     "--reciprocal", is_flag=True, help="The device has S12 = S21, which lowers the noise."
@@ -164,24 +164,34 @@ def trl_command(lengths_m: tuple[float, ...], **options: Any) -> None:
     "--delay",
     "delay_s",
     type=Parsed("delay", delay),
-    help="Without TRL: a reciprocal device's rough delay, which settles the sign of S21.",
+    help="Without TRL: the device's delay to 50%, if the readings leave the sign of S21 open.",
+)
+@click.option(
+    "--phase",
+    "phase_deg",
+    type=float,
+    metavar="DEGREES",
+    help="In place of --delay, for a filter: the phase of S21 at the lowest frequency, to 70°.",
 )
 @_states_option
 @samples_option
 @shared.result_options
 @shared.budget_options
-def measure_command(cals: tuple[Path, ...], delay_s: float | None, **options: Any) -> None:
+def measure_command(cals: tuple[Path, ...], **options: Any) -> None:
     """Measure the device that is connected."""
-    if len(cals) != (1 if delay_s is None else 2):
+    hints = {name: options[name] for name in ("delay_s", "phase_deg") if options[name] is not None}
+    if len(cals) not in ((2,) if hints else (1, 2)):
         raise InputError(
             "give --cal once, with what `sixport dual trl` wrote; or for a reciprocal device "
-            "give both ports' calibrations and --delay"
+            "give both ports' calibrations, and any --delay"
         )
+    if len(hints) > 1:
+        raise InputError("give --delay or --phase, not both")
     results.check_outputs(options, cals)
-    if delay_s is None:
+    if len(cals) == 1:
         budget, comments = _through_fixture(cals[0], options)
     else:
-        budget, comments = _reciprocal(cals, delay_s, options)
+        budget, comments = _reciprocal(cals, hints, options)
     title = "Measured with a dual six-port"
     if is_simulated_pair(options["ports"][0]):
         title = "Measured with a simulated dual six-port"
@@ -204,13 +214,13 @@ def _through_fixture(path: Path, options: shared.Options) -> tuple[Budget, list[
 
 
 def _reciprocal(
-    paths: tuple[Path, ...], delay_s: float, options: shared.Options
+    paths: tuple[Path, ...], hints: dict[str, float], options: shared.Options
 ) -> tuple[Budget, list[str]]:
     ports = _load_ports(paths)
     with open_pair(options["ports"]) as pair:
         steps = prompted(pair, ports[0].frequency_hz, options["states"], options["samples"])
         readings = steps.sweep()
-    result = measure_reciprocal(ports, readings, delay_s=delay_s)
+    result = measure_reciprocal(ports, readings, **hints)
     assert result.covariance is not None
     budget = Budget(result, {"the six-ports": result.covariance})
     return budget, ["Taken to be reciprocal; at the planes of the one-port calibrations"]

@@ -55,7 +55,9 @@ _LENGTHS = (
 @click.option("--reflection-only", is_flag=True, help="A sample on a metal plate, with μ = 1.")
 @click.option("--transmission-only", is_flag=True, help="Use S21 alone, with μ = 1.")
 @click.option("--from-port", type=click.Choice(["1", "2", "both"]), help="The side that is lit.")
-@click.option("--estimate", type=NUMBER, help="A rough ε′·μ′, to overrule the choice of branch.")
+@click.option(
+    "--estimate", type=NUMBER, help="ε′·μ′ to 50%, for a branch that the data leave open."
+)
 @click.option("--band", type=BAND, help="Use only these frequencies.")
 @click.option(
     "--gap", type=DISTANCE, default=0.0, help="The air gap; in coax, the outer radial one."

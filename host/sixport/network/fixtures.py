@@ -16,17 +16,18 @@ from sixport.core.sparameters import SParameters
 from sixport.errors import InputError, SixportWarning
 from sixport.network.classic.calibration import ClassicCalibration
 from sixport.network.classic.calibration import experiment_on as classic_on
-from sixport.network.classic.solvers import as_network
 from sixport.network.classic.terms import Paths
-from sixport.network.error_terms import entries, two_port
+from sixport.network.error_terms import ErrorBox, ErrorTerms, entries, two_port
 from sixport.network.experiment import Experiment, with_errors
-from sixport.network.signs import choose_sign
+from sixport.network.origins import beta_in
+from sixport.network.passivity import greatest_gain, has_gain
+from sixport.network.signs import Estimate, choose_sign, describe_overruled
 from sixport.network.trl.calibration import TrlCalibration
 from sixport.network.trl.calibration import experiment_on as trl_on
 
 _LOSSY = 0.01  # S21·S12 of a fixture that loses 20 dB each way
 _AMPLIFYING = 1.01  # of its S21: 0.1 dB of gain, which noise does not give at half the points
-_SINGULAR = 1e-14  # a determinant this small is rounding
+_OPAQUE = 1e-14  # S21·S12 this small is rounding
 
 
 def deembed(
@@ -83,22 +84,18 @@ def _check_loss(fixture: SParameters, name: str) -> None:
 
 
 def _removed(outer: Complex, left: Complex, right: Complex | None = None) -> Complex:
-    """left⁻¹, outer and right⁻¹ in cascade, by scikit-rf. NaN where a fixture has no inverse."""
-    given = [outer, left] + ([] if right is None else [right])
-    shape = np.broadcast_shapes(*(s.shape[:-2] for s in given))
-    flat = [np.broadcast_to(s, (*shape, *s.shape[-2:])).reshape(-1, *s.shape[-2:]) for s in given]
-    sound = np.all([np.isfinite(s).all(axis=(1, 2)) for s in flat], axis=0)
-    for fixture in flat[1:]:
-        loop = fixture[:, 0, 1] * fixture[:, 1, 0]
-        sound &= (np.abs(loop) > _SINGULAR) & (
-            np.abs(loop - fixture[:, 0, 0] * fixture[:, 1, 1]) > _SINGULAR
-        )
-    inner = np.full_like(flat[0], np.nan)
-    if sound.any():
-        middle, first, *last = (as_network(s[sound]) for s in flat)
-        behind = first.inv**middle
-        inner[sound] = (behind ** last[0].inv if last else behind).s
-    return inner.reshape(*shape, *outer.shape[-2:])
+    """left⁻¹, outer and right⁻¹ in cascade. NaN where a fixture transmits nothing."""
+    l11, l12, l21, l22 = entries(_opaque_as_nan(left))
+    if outer.shape[-1] == 1:
+        seen = outer[..., 0, 0] - l11
+        return np.asarray(seen / (l12 * l21 + l22 * seen))[..., None, None]
+    r11, r12, r21, r22 = entries(_opaque_as_nan(two_port(0, 1, 1, 0) if right is None else right))
+    boxes = ErrorBox(l11, l22, l12 * l21), ErrorBox(r22, r11, r12 * r21)
+    return ErrorTerms(*boxes, l21 * r21).correct(outer)
+
+
+def _opaque_as_nan(fixture: Complex) -> Complex:
+    return np.where(np.abs(fixture[..., :1, 1:] * fixture[..., 1:, :1]) > _OPAQUE, fixture, np.nan)
 
 
 def find_fixture(
@@ -107,6 +104,7 @@ def find_fixture(
     *,
     port: int = 1,
     delay_s: float | None = None,
+    cutoff_hz: float | None = None,
 ) -> SParameters:
     """The reciprocal two-port between two calibrations' planes, such as a probe or an adapter.
 
@@ -114,12 +112,15 @@ def find_fixture(
         first: the calibration nearer the analyser, from raw readings. The fixture's port 1 is here.
         second: the one at the fixture's far end, also from raw readings.
         port: the analyser's port, from 1.
-        delay_s: the fixture's rough delay in seconds, which picks the root of S21·S12. Without
-            it, the phase's course toward 0 Hz does.
+        delay_s: the fixture's rough delay in seconds. The root of S21·S12 is picked by the course
+            of its phase towards 0 Hz; this helps where the sweep is too coarse or narrow for that.
+        cutoff_hz: the fixture's, if it is one waveguide throughout, or 0 for coax.
 
     Returns:
         The fixture on the frequencies of `second`, with both calibrations' errors and flags.
     """
+    if not np.isfinite(delay_s or 0):
+        raise InputError(f"the fixture's rough delay must be a number of seconds, not {delay_s}")
     frequency_hz = _checked(second, port).frequency_hz
     (near, near_box), (far, far_box) = (
         _tier(_checked(one, port), frequency_hz, port - 1) for one in (first, second)
@@ -133,8 +134,11 @@ def find_fixture(
     if np.mean(np.abs(root) > _AMPLIFYING) > 0.5:
         message = "the fixture has gain; give the calibration that is nearer the analyser first"
         warnings.warn(message, SixportWarning, stacklevel=2)
-    estimate = None if delay_s is None else np.exp(-2j * np.pi * frequency_hz * delay_s)
-    sign, unsure = choose_sign(frequency_hz, root, estimate)
+    estimate = Estimate.of_delay(frequency_hz, delay_s, cutoff_hz)
+    chosen = choose_sign(frequency_hz, root, estimate, beta=beta_in(frequency_hz, cutoff_hz))
+    if chosen.overruled:
+        warnings.warn(describe_overruled("the fixture's delay"), SixportWarning, stacklevel=2)
+    sign = chosen.factor
 
     def between(inner: Complex, outer: Complex) -> Complex:
         s11, s12, s21, s22 = entries(_removed(outer, inner))
@@ -144,7 +148,9 @@ def find_fixture(
     of_near, near_modes = near.spread(lambda draws: between(near_box(draws), outer))
     of_far, far_modes = far.spread(lambda draws: between(inner, far_box(draws)))
     s = two_port(found[:, 0, 0], sign * root, sign * root, found[:, 1, 1])
-    flags = near.flags() | far.flags() | NetworkFlag.SIGN_AMBIGUITY.where(unsure)
+    flags = near.flags() | far.flags()
+    flags |= NetworkFlag.STANDARDS_DISAGREE.where(has_gain(greatest_gain(s), flags == 0))
+    flags |= NetworkFlag.SIGN_AMBIGUITY.where(chosen.ambiguous)
     covariances = [*of_near.values(), *of_far.values()]
     return with_errors(frequency_hz, s, covariances, near_modes + far_modes, flags, far.z0)
 

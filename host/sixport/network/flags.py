@@ -7,8 +7,8 @@ ADVICE = {
     NetworkFlag.STANDARDS_DISAGREE: "the standards do not fit one calibration; check which "
     "file is which, their lengths or definitions, and any switch terms",
     NetworkFlag.UNSOLVED: "a reading is missing, or the standards give no solution here",
-    NetworkFlag.SIGN_AMBIGUITY: "the phase may be out by 180°; give a closer estimate of the "
-    "reflect's offset or the device's delay",
+    NetworkFlag.SIGN_AMBIGUITY: "the phase may be out by 180°; sweep a wider band in finer steps, "
+    "say which guide it is in, or give the reflect's offset or the rough delay",
     NetworkFlag.BRANCH_AMBIGUITY: "another propagation constant fits the lines as well; give a "
     "closer estimate of ε_eff, or add a shorter line",
     NetworkFlag.WEAK_REFLECT: "the reflect standard hardly reflects; use a short or an open",

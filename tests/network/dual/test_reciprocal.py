@@ -1,6 +1,7 @@
 import numpy as np
 import pytest
 
+from sixport.errors import InputError, SixportWarning
 from sixport.network import NetworkFlag, measure_reciprocal
 from sixport_sim.dual import band_pass, chain, line, loads
 from sixport_sim.dual.two_ports import pad, shunt
@@ -15,26 +16,39 @@ def meters():
 
 
 @pytest.mark.parametrize(
-    ("device", "delay_s"),
-    [(line(0.9), 2.95e-9), (chain(pad(20), line(0.03)), 0), (band_pass(), -0.35e-9)],
-    ids=["cable", "pad", "filter"],
+    ("device", "hint"),
+    [
+        (line(0.9), {"delay_s": 2.95e-9}),
+        (line(0.9), {}),
+        (chain(pad(20), line(0.03)), {"delay_s": 0}),
+        (band_pass(), {"phase_deg": 190}),
+    ],
+    ids=["cable", "cable alone", "pad", "filter"],
 )
-def test_the_root_is_followed_from_a_rough_delay(meters, device, delay_s):
-    result = measure_reciprocal(meters.ports, meters.bare(device), delay_s=delay_s)
+def test_the_root_is_followed_from_a_rough_hint(meters, device, hint):
+    result = measure_reciprocal(meters.ports, meters.bare(device), **hint)
     assert result.trusted.all()
     error = np.abs(result.s - device(SWEEP))
     assert error.max() < 0.002
     assert 0.55 < np.sqrt(np.mean((error / result.uncertainty) ** 2)) < 1.2
 
 
-def test_a_delay_that_is_a_quarter_turn_out_is_flagged(meters):
-    result = measure_reciprocal(meters.ports, meters.bare(line(0.05)), delay_s=0)
+@pytest.mark.parametrize(("length_m", "delay_s"), [(0.08, 0), (0.3, 0.7e-9), (0.9, 4.4e-9)])
+def test_a_line_overrules_a_wrong_delay_with_a_warning(meters, length_m, delay_s):
+    with pytest.warns(SixportWarning, match="the estimate of the device's delay"):
+        result = measure_reciprocal(meters.ports, meters.bare(line(length_m)), delay_s=delay_s)
+    assert result.trusted.all() and np.abs(result.s - line(length_m)(SWEEP)).max() < 0.002
+
+
+@pytest.mark.parametrize("delay_s", [None, 0.3e-9, 1e-9, 2.3e-9])
+def test_no_rough_delay_settles_a_filter_s_sign(meters, delay_s):
+    result = measure_reciprocal(meters.ports, meters.bare(band_pass()), delay_s=delay_s)
     assert (result.flags == NetworkFlag.SIGN_AMBIGUITY).all()
 
 
-def test_a_line_whose_delay_is_half_a_turn_out_is_flagged(meters):
-    result = measure_reciprocal(meters.ports, meters.bare(line(0.3)), delay_s=0.7e-9)
-    assert (result.flags == NetworkFlag.SIGN_AMBIGUITY).all()
+def test_a_delay_and_a_phase_together_are_refused(meters):
+    with pytest.raises(InputError, match="not both"):
+        measure_reciprocal(meters.ports, meters.bare(line(0.1)), delay_s=0, phase_deg=0)
 
 
 def test_the_sign_beyond_a_null_is_flagged(meters):

@@ -1,5 +1,6 @@
 """One subcommand for each classic method. They differ only in the standards that they take."""
 
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -17,6 +18,7 @@ from sixport.files.stored.kit import load_kit
 from sixport.network import ClassicCalibration, Connection, calibrate_classic
 from sixport.network.classic.methods import METHODS
 from sixport.network.classic.uncertainty import ROUNDING
+from sixport.standards.kit import Offset
 
 TURNED = click.option(
     "--turned", type=FILE, help="One-path: the device's reading with its two ports exchanged."
@@ -46,7 +48,8 @@ _UNKNOWN_THRU = click.option(
     "--thru",
     required=True,
     metavar="[DELAY=]FILE",
-    help="The raw reading of any reciprocal two-port, with its rough delay (300ps) if need be.",
+    help="The raw reading of any reciprocal two-port. If its sign is left open, give its rough "
+    "delay (300ps) or its own file before it, or define it in the kit.",
 )
 _THRUS = click.option(
     "--thru",
@@ -116,6 +119,9 @@ _SHARED: list[Decorator] = [
     click.option(
         "--z0", type=IMPEDANCE, help="The reference impedance, without a kit.  [default: 50]"
     ),
+    shared.guide_option(
+        "What the thru and the offsets are made of. A typed delay is then their length over c."
+    ),
     shared.band_option,
     shared.device_options,
     shared.save_option,
@@ -134,6 +140,7 @@ def _run(method: str, **options: Any) -> None:
         "switch_terms": reader.switch_terms(options.get("switch_terms"), METHODS[method].ports),
         "isolation": reader.standard_reading(path) if (path := options.get("isolation")) else None,
         "z0": reader.z0,
+        "cutoff_hz": reader.cutoff_hz,
     }
     calibration = calibrated(
         lambda tolerances: calibrate_classic(
@@ -159,6 +166,7 @@ def _reader(method: str, options: dict[str, Any]) -> Reader:
         uncertainty=options["standard_uncertainty"],
         on_port=options.get("on_port"),
         partial=METHODS[method].forward_only,
+        cutoff_hz=options["cutoff_hz"],
         paths=[Path(options["kit"])] if kit else [],
     )
 
@@ -166,9 +174,11 @@ def _reader(method: str, options: dict[str, Any]) -> Reader:
 def _connections(method: str, reader: Reader, options: dict[str, Any]) -> list[Connection]:
     connections = [reader.standard(text) for text in options.get("standard", ())]
     if "thru" in options:
-        known = method != "unknown-thru"
-        definition, file = split_pair(options["thru"], "30ps=thru.s2p", "thru" if known else "0")
-        connections.append(reader.connection(reader.thru(definition), file, known=known))
+        definition, file = split_pair(options["thru"], "30ps=thru.s2p", "thru")
+        thru = reader.thru(definition)
+        typed = isinstance(thru.model, Offset) and definition.casefold() != "thru"
+        connection = reader.connection(thru, file, known=method != "unknown-thru")
+        connections.append(replace(connection, rough=typed))
     for text in options.get("thrus", ()):
         pair, file = split_pair(text, "1-2=thru.s3p")
         names = ["thru" if port in port_pair(pair) else "match" for port in (1, 2, 3)]

@@ -12,7 +12,7 @@ from sixport.cli.correct.calibrations import ON_PORT, TURNED
 from sixport.cli.options import FILE, NUMBER, Parsed
 from sixport.cli.two_port import results
 from sixport.cli.two_port.device import correct_device
-from sixport.cli.two_port.options import band_option, device_options, result_options
+from sixport.cli.two_port.options import band_option, device_options, guide_option, result_options
 from sixport.cli.two_port.reading import Reader, delay, port_pair, split_list, split_pair
 from sixport.cli.two_port.trl_report import describe_reference
 from sixport.errors import InputError
@@ -133,7 +133,8 @@ def deembed_fixtures(file: Path, **options: Any) -> None:
 @click.argument("first", metavar="FIRST.json", type=FILE)
 @click.argument("second", metavar="SECOND.json", type=FILE)
 @click.option("--on-port", type=click.IntRange(1), default=1, help="Of two-port calibrations.")
-@click.option("--delay", "delay_s", type=Parsed("delay", delay), help="The fixture's, roughly.")
+@click.option("--delay", "delay_s", type=Parsed("delay", delay), help="The fixture's, to 50%.")
+@guide_option("What the fixture is made of throughout. It helps to settle the sign of S21.")
 @result_options
 def two_tier(first: Path, second: Path, **options: Any) -> None:
     """Find the fixture between two saved calibrations.
@@ -142,7 +143,8 @@ def two_tier(first: Path, second: Path, **options: Any) -> None:
     end. Both are made from raw readings, by TRL or a classic method.
     """
     tiers = load_correction(first), load_correction(second)
-    result = find_fixture(*tiers, port=options["on_port"], delay_s=options["delay_s"])
+    hints = {name: options[name] for name in ("delay_s", "cutoff_hz")}
+    result = find_fixture(*tiers, port=options["on_port"], **hints)
     _conclude(result, "two-tier", options, [first, second])
 
 

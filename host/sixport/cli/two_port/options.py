@@ -7,7 +7,8 @@ from typing import Any
 
 import click
 
-from sixport.cli.options import BAND, FILE, NUMBER, PICTURE, output, plot_option
+from sixport.cli.options import BAND, FILE, NUMBER, PICTURE, Parsed, output, plot_option
+from sixport.core.units import parse_length
 from sixport.network import Tolerances
 
 Decorator = Callable[[Any], Any]
@@ -37,6 +38,22 @@ def tolerances_in(options: Options) -> Tolerances:
     """Those of the tolerances that the command takes, and that were given."""
     names = (item.name for item in fields(Tolerances))
     return Tolerances(**{name: options[name] for name in names if options.get(name) is not None})
+
+
+def guide_cutoff_hz(text: str) -> float:
+    """The cut-off of a waveguide that is given by its name or its width; 0 for "coax"."""
+    from sixport.materials.guides import Waveguide
+
+    if text.strip().lower() == "coax":
+        return 0.0
+    named = text.strip()[:1].isalpha()
+    return (Waveguide.named(text) if named else Waveguide(parse_length(text))).cutoff_hz
+
+
+def guide_option(what: str) -> Decorator:
+    """`--guide`, with a sentence on `what` it applies to."""
+    kind = Parsed("WR-90|WIDTH|coax", guide_cutoff_hz)
+    return click.option("--guide", "cutoff_hz", type=kind, help=what)
 
 
 band_option = click.option("--band", type=BAND, help="Use only these frequencies.")

@@ -1,7 +1,7 @@
 """From what is typed, such as `short=FILE` or `match,open=FILE`, to networks and connections."""
 
 import os
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
@@ -14,7 +14,7 @@ from sixport.files.corrected import load_sparameters
 from sixport.files.formats.definitions import TERMINATIONS, load_tabulated, parse_definition
 from sixport.files.text.decoding import warn_of
 from sixport.network import Connection, SParameters
-from sixport.standards.kit import Kit, Offset, Thru
+from sixport.standards.kit import Circuit, Kit, Offset, Thru
 
 
 def split_list(text: str) -> list[str]:
@@ -56,6 +56,7 @@ class Reader:
     uncertainty: float | None = None
     on_port: int | None = None
     partial: bool = False
+    cutoff_hz: float | None = None
     paths: list[Path] = field(default_factory=list)
     _seen: dict[str, SParameters] = field(default_factory=dict)
 
@@ -115,7 +116,11 @@ class Reader:
             if word in TERMINATIONS or word.replace("-", "").replace(" ", "").isidentifier():
                 return self.kit[text]  # refused, with the names that the kit has
         self.paths.append(Path(text))
-        return parse_definition(text, z0=self.z0)
+        typed = parse_definition(text, z0=self.z0)
+        if not isinstance(circuit := typed.model, Circuit):
+            return typed
+        offset = replace(circuit.offset, cutoff_hz=self.cutoff_hz or 0.0)
+        return replace(typed, model=replace(circuit, offset=offset))
 
     def thru(self, text: str) -> Thru:
         """The kit's thru, a matched line of some delay, or a two-port file."""
@@ -125,7 +130,7 @@ class Reader:
         if Path(text).suffix[1:2].isalpha():
             self.paths.append(Path(text))
             return Thru(load_tabulated(text, 2, self.z0), z0=self.z0)
-        return Thru(Offset(delay_s=delay(text)), z0=self.z0)
+        return Thru(Offset(delay_s=delay(text), cutoff_hz=self.cutoff_hz or 0.0), z0=self.z0)
 
     def connection(self, definition: Any, files: str, *, known: bool = True) -> Connection:
         """The connection that was read into one file, or into one for each port."""

@@ -8,7 +8,7 @@ from typing import Any
 import click
 
 from sixport.cli.options import IMPEDANCE, NUMBER, PICTURE, Parsed, output, quantity
-from sixport.cli.two_port.options import Options, asymmetry_option, together
+from sixport.cli.two_port.options import Options, asymmetry_option, guide_cutoff_hz, together
 from sixport.core.units import parse_length, parse_quantity
 from sixport.errors import InputError
 from sixport.files.formats.definitions import parse_termination
@@ -38,13 +38,6 @@ def _plane(text: str) -> str | float:
     return parse_length(text, signed=True)
 
 
-def _cutoff_hz(text: str) -> float:
-    from sixport.materials.guides import Waveguide
-
-    named = text.strip()[:1].isalpha()
-    return (Waveguide.named(text) if named else Waveguide(parse_length(text))).cutoff_hz
-
-
 kit_options = together(
     click.option(
         "--eps-eff",
@@ -61,7 +54,7 @@ kit_options = together(
     click.option(
         "--guide",
         "cutoff_hz",
-        type=Parsed("WR-90|WIDTH", _cutoff_hz),
+        type=Parsed("WR-90|WIDTH", guide_cutoff_hz),
         default=0.0,
         help="The lines are this waveguide. --eps-eff is then its filling's, and 1 by default.",
     ),

@@ -20,6 +20,7 @@ from sixport.files.stored.trl import trl_body, trl_from_body
 from sixport.files.text.decoding import fault
 from sixport.network.calibration import whole_of
 from sixport.network.classic import ClassicCalibration
+from sixport.network.classic.hint import Hint
 from sixport.network.classic.methods import method_named
 from sixport.network.classic.standards import Standards
 from sixport.network.tolerances import Tolerances
@@ -71,6 +72,7 @@ def _body(standards: Standards) -> dict[str, Any]:
         "method": standards.method,
         "z0": standards.z0,
         "tolerances": asdict(standards.tolerances),
+        "hint": asdict(standards.hint),
         "frequency_hz": standards.frequency_hz,
         "connections": connections,
         **{name: None if terms is None else to_pairs(terms) for name, terms in optional.items()},
@@ -100,6 +102,7 @@ def _standards(body: Mapping[str, Any]) -> Standards:
         isolation=None if isolation is None else from_pairs(isolation, *shape),
         tolerances=Tolerances(**body["tolerances"]),
         z0=float(body["z0"]),
+        hint=Hint(**body.get("hint", {})),
     )
     stacks = {
         "raw": standards.raw,

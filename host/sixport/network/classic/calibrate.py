@@ -10,6 +10,7 @@ from sixport.errors import InputError
 from sixport.network.classic import methods
 from sixport.network.classic.calibration import ClassicCalibration
 from sixport.network.classic.connections import Connection, add_definition, add_reading
+from sixport.network.classic.hint import Hint
 from sixport.network.classic.standards import Standards
 from sixport.network.inputs import Stacker
 from sixport.network.tolerances import Tolerances
@@ -23,6 +24,7 @@ def calibrate_classic(
     isolation: "Sweep | None" = None,
     z0: float = 50.0,
     tolerances: Tolerances | None = None,
+    cutoff_hz: float | None = None,
 ) -> ClassicCalibration:
     """Calibrate by one of the classic methods.
 
@@ -38,6 +40,8 @@ def calibrate_classic(
         isolation: a raw reading with loads on all ports.
         z0: the reference impedance in ohms.
         tolerances: what the uncertainty is computed from, beside each connection's own.
+        cutoff_hz: that of an unknown thru's or reflect's waveguide, or 0 for coax. It helps the
+            readings to settle that standard's sign. By default it is the kit's, if any.
 
     Returns:
         The calibration, on the first connection's frequencies.
@@ -71,6 +75,7 @@ def calibrate_classic(
         isolation=None if isolation is None else stacker.stack("isolation")[0],
         tolerances=tolerances or Tolerances(),
         z0=z0,
+        hint=Hint.of(connections, ports, cutoff_hz),
         inputs=stacker.inputs,
     )
     return ClassicCalibration(standards)

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from sixport.core.arrays import Complex, Integer, Real
+from sixport.core.flags import NetworkFlag
 from sixport.core.grid import flags_on
 from sixport.core.intake import Sweep
 from sixport.core.sparameters import SParameters
@@ -132,7 +133,9 @@ def _solved_on(
     # What the whole sweep found is the best estimate of an unknown standard, and its flags stay.
     given, found = standards.definitions, solution.definitions
     better = np.isfinite(found) & (found != 0) & (given != 0)
-    moved = replace(standards, definitions=np.where(better, found, given)).on(frequency_hz)
+    best, hint = np.where(better, found, given), replace(standards.hint, exact=True)
+    moved = replace(standards, definitions=best, hint=hint).on(frequency_hz)
     there = ClassicCalibration(moved)._solution
-    flags = there.flags | flags_on(standards.frequency_hz, solution.flags, frequency_hz)
+    flags = there.flags & ~int(NetworkFlag.SIGN_AMBIGUITY)
+    flags |= flags_on(standards.frequency_hz, solution.flags, frequency_hz)
     return moved, replace(there, flags=flags)

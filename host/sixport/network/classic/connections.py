@@ -30,6 +30,8 @@ class Connection(Brief):
         uncertainty: of the definition, in place of the kit's own.
         known: False for a standard that the method finds by itself. The definition is then a
             rough estimate.
+        rough: False says that such an estimate is a definition after all, such as a kit's own
+            thru. It then settles a sign that the readings leave open, however long its delay.
     """
 
     reading: Any
@@ -37,6 +39,7 @@ class Connection(Brief):
     _: KW_ONLY
     uncertainty: float | None = None
     known: bool = True
+    rough: bool = True
 
     @property
     def readings(self) -> list[Any]:

@@ -1,6 +1,6 @@
 """The equations that every n-port calibration shares: [I, −M]·T·[S; I] = 0, linear in T.
 
-They solve what scikit-rf has no method for, and they measure how well a kit fixes the terms.
+They solve the methods that have no closed form, and they measure how well a kit fixes the terms.
 """
 
 import numpy as np

@@ -12,6 +12,7 @@ from sixport.errors import CalibrationError, InputError
 from sixport.network.classic import linear, solvers, unknowns
 from sixport.network.classic.standards import Standards
 from sixport.network.classic.terms import Terms
+from sixport.network.signs import Sign
 
 Count = tuple[float, float]  # the fewest and the most
 _OF_SHORT_OPEN_MATCH = math.sqrt((5 - math.sqrt(17)) / 2)  # their least singular value
@@ -41,7 +42,7 @@ class Method:
     counts: tuple[Count, Count, Count, Count]
     terms: int
     solver: Callable[[Complex, Complex], Terms] | None = None
-    finder: Callable[[Standards, Complex, Complex, Real], tuple[Complex, Boolean]] | None = None
+    finder: Callable[[Standards, Complex, Complex, Real], tuple[Complex, Sign]] | None = None
     by_port: bool = False
     leaky: bool = False
     forward_only: bool = False

@@ -11,6 +11,7 @@ from sixport.errors import CalibrationError
 from sixport.network.classic import methods, verdict
 from sixport.network.classic.standards import Standards
 from sixport.network.classic.terms import Terms
+from sixport.network.signs import describe_overruled
 from sixport.network.switch import PLAIN_MISFIT, name_wrong_switch
 from sixport.network.trends import FEWEST_POINTS, widespread
 
@@ -68,12 +69,11 @@ def _solve(standards: Standards) -> ClassicSolution:
     method, solvable = methods.METHODS[standards.method], verdict.sound_readings(standards)
     raw, s = readings(standards, standards.raw), standards.definitions.copy()
     solvable &= np.isfinite(raw).all(axis=(0, 2, 3))
-    unsure = np.zeros_like(solvable)
+    unsure, overruled = np.zeros_like(solvable), False
     if method.finder and solvable.any():
         at = standards.frequency_hz[solvable]
-        s[:, solvable], unsure[solvable] = method.finder(
-            standards, raw[:, solvable], s[:, solvable], at
-        )
+        s[:, solvable], sign = method.finder(standards, raw[:, solvable], s[:, solvable], at)
+        unsure[solvable], overruled = sign.ambiguous, sign.overruled
 
     merit = methods.merit(standards, s)
     solvable &= (merit > verdict.SINGULAR) & np.isfinite(s).all(axis=(0, 2, 3))
@@ -91,13 +91,18 @@ def _solve(standards: Standards) -> ClassicSolution:
     scatter, expected = verdict.scatter(standards, terms, raw, s), _expected(standards, terms, raw)
     stated, expected = expected > 0, np.hypot(expected, _expected_of_inputs(standards, terms, raw))
     # The inputs' own errors alone are no bound on the misfit: they say nothing of the rest.
-    wrong = verdict.disagree(standards, terms, s, scatter, expected * stated)
+    wrong = verdict.disagree(standards, terms, scatter, expected * stated)
     diagnoses += verdict.name_wrong_thru(standards, terms, solvable & ~weak)
+    if overruled:
+        what = "the thru's delay" if standards.method == "unknown-thru" else "the reflect's offset"
+        diagnoses += (describe_overruled(what),)
+    active, named = verdict.with_gain(standards, s, solvable & ~weak)
+    diagnoses += named
     flags = (
         NetworkFlag.WEAK_KIT.where(weak)
         | NetworkFlag.UNSOLVED.where(~np.isfinite(scatter))
         | NetworkFlag.SIGN_AMBIGUITY.where(unsure)
-        | NetworkFlag.STANDARDS_DISAGREE.where(widespread(wrong, solvable & ~weak))
+        | NetworkFlag.STANDARDS_DISAGREE.where(widespread(wrong, solvable & ~weak) | active)
         | standards.inputs.flags
     )
     return ClassicSolution(terms, s, solvable, merit, scatter, expected, flags, diagnoses)

@@ -1,104 +1,103 @@
-"""scikit-rf's calibrations, on arrays. Each takes readings and definitions, (K, F, n, n)."""
+"""The classic calibrations in closed form. Each takes readings and definitions, (K, F, n, n).
 
-import warnings
-from collections.abc import Sequence
+Every step is an array operation over F, which may hold many Monte Carlo runs end to end. With more
+standards than it needs, each method weights them as scikit-rf does.
+"""
+
 from itertools import permutations
-from typing import Any
 
 import numpy as np
 
 from sixport.core.arrays import Complex
+from sixport.core.roots import nearest_root
+from sixport.network.classic import linear
 from sixport.network.classic.terms import Leaky, Paths
-from sixport.network.error_terms import two_port
+from sixport.network.error_terms import ErrorBox, ErrorTerms, entries, two_port
 
 
-def as_network(s: Complex) -> Any:
-    """A Network for scikit-rf's algebra, which never looks at a point's frequency."""
-    import skrf
+def error_box(read: Complex, gamma: Complex) -> ErrorBox:
+    """One port's terms, from K readings of known reflections, (K, F) each.
 
-    return skrf.Network(frequency=skrf.Frequency.from_f(np.arange(len(s)) + 1.0, "Hz"), s=s.copy())
+    M = e00 + Δ·Γ + e11·Γ·M is linear, with Δ = e10e01 − e00·e11. Its least-squares solution is
+    found by Gram and Schmidt's method, which keeps its digits where the standards are alike.
+    """
 
+    def slope(y: Complex, x: Complex) -> Complex:
+        return np.asarray((x.conj() * y).sum(axis=0) / (x.real**2 + x.imag**2).sum(axis=0))
 
-def run(
-    kind: str, raw: Sequence[Complex] | Complex, s: Sequence[Complex] | Complex, **options: int
-) -> Any:
-    """One of scikit-rf's calibrations, solved."""
-    import skrf.calibration
-
-    with warnings.catch_warnings(action="ignore"):  # its doubts become our flags
-        method = getattr(skrf.calibration, kind)
-        solved = method(list(map(as_network, raw)), list(map(as_network, s)), **options)
-        solved.run()
-    return solved
-
-
-def _thrus_last(raw: Complex, s: Complex) -> tuple[Complex, Complex, int]:
-    joins = s[:, :, 1, 0].any(axis=1)
-    order = np.argsort(joins, kind="stable")
-    return raw[order], s[order], int(joins.sum())
-
-
-def _both(terms: dict[str, Complex], name: str) -> tuple[Complex, Complex]:
-    return terms[f"forward {name}"], terms[f"reverse {name}"]
-
-
-def _twelve_term(terms: dict[str, Complex]) -> Paths:
-    def matrix(own: str, other: str) -> Complex:
-        return two_port(
-            terms[f"forward {own}"], *_both(terms, other)[::-1], terms[f"reverse {own}"]
-        )
-
-    return Paths(
-        np.stack(_both(terms, "directivity"), axis=-1),
-        matrix("reflection tracking", "transmission tracking"),
-        matrix("source match", "load match"),
-    )
-
-
-def seven_term(terms: dict[str, Complex]) -> Paths:
-    """scikit-rf's named terms of two error boxes."""
-    (one, two), (match1, match2) = _both(terms, "reflection tracking"), _both(terms, "source match")
-    return Paths(
-        np.stack(_both(terms, "directivity"), axis=-1),
-        two_port(one, one / terms["k"], two * terms["k"], two),
-        two_port(match1, match1, match2, match2),
-    )
+    columns = read, gamma, gamma * read
+    means = [column.mean(axis=0) for column in columns]
+    m, g, gm = (column - mean for column, mean in zip(columns, means, strict=True))
+    m_by_g, gm_by_g = slope(m, g), slope(gm, g)
+    match = slope(m - m_by_g * g, gm - gm_by_g * g)
+    delta = m_by_g - match * gm_by_g
+    directivity = means[0] - delta * means[1] - match * means[2]
+    return ErrorBox(directivity, match, delta + directivity * match)
 
 
 def one_port(raw: Complex, s: Complex) -> Paths:
     """M = e00 + e10e01·Γ/(1 − e11·Γ), by least squares."""
-    terms = run("OnePort", raw, s).coefs
-    tracking, match = terms["reflection tracking"], terms["source match"]
-    return Paths(terms["directivity"][:, None], tracking[:, None, None], match[:, None, None])
+    box = error_box(raw[..., 0, 0], s[..., 0, 0])
+    return Paths(box.directivity[:, None], box.tracking[:, None, None], box.match[:, None, None])
+
+
+def _forward(raw: Complex, s: Complex) -> tuple[ErrorBox, Complex, Complex]:
+    """Port 1's box, and the load match and transmission tracking, averaged over the thrus."""
+    joins = s[:, :, 1, 0].any(axis=1)
+    box = error_box(raw[~joins, :, 0, 0], s[~joins, :, 0, 0])
+    s11, s12, s21, s22 = entries(s[joins])
+    seen = raw[joins, :, 0, 0] - box.directivity
+    returned = seen / (box.tracking + box.match * seen) - s11  # S12·S21·L/(1 − S22·L)
+    load = returned / (s12 * s21 + s22 * returned)
+    loops = (1 - box.match * s11) * (1 - load * s22) - box.match * load * s12 * s21
+    return box, load.mean(axis=0), (raw[joins, :, 1, 0] * loops / s21).mean(axis=0)
+
+
+def _ten_terms(*ways: tuple[ErrorBox, Complex, Complex]) -> Paths:
+    (one, load2, forward), (two, load1, reverse) = ways
+    return Paths(
+        np.stack([one.directivity, two.directivity], axis=-1),
+        two_port(one.tracking, reverse, forward, two.tracking),
+        two_port(one.match, load1, load2, two.match),
+    )
 
 
 def solt(raw: Complex, s: Complex) -> Paths:
     """One-port standards on each port, then a thru for the load match and the tracking."""
-    raw, s, thrus = _thrus_last(raw, s)
-    return _twelve_term(run("SOLT", raw, s, n_thrus=thrus).coefs)
+    return _ten_terms(_forward(raw, s), _forward(raw[..., ::-1, ::-1], s[..., ::-1, ::-1]))
 
 
 def one_path(raw: Complex, s: Complex) -> Paths:
     """The forward half of SOLT, used for both ways round of the device."""
-    raw, s, thrus = _thrus_last(raw, s)
-    s[:-thrus, :, 1, 1] = s[:-thrus, :, 0, 0]
-    return _twelve_term(run("TwoPortOnePath", raw, s, n_thrus=thrus).coefs)
+    forward = _forward(raw, s)
+    return _ten_terms(forward, forward)
 
 
 def tom(raw: Complex, s: Complex) -> Paths:
     """Seven terms from any known standards, by least squares."""
-    return seven_term(run("EightTerm", raw, s).coefs)
+    return linear.solve_known(raw, s, leaky=False).without_leakage()
 
 
 def unknown_thru(raw: Complex, s: Complex) -> Paths:
-    """One-port standards and a reciprocal thru (Ferrero and Pisani 1992)."""
-    return seven_term(run("UnknownThru", *_thrus_last(raw, s)[:2]).coefs)
+    """One-port standards and a reciprocal thru (Ferrero and Pisani 1992).
+
+    The thru's definition only picks the root of the transmission tracking.
+    """
+    joins = s[:, :, 1, 0].any(axis=1)
+    one, two = (error_box(raw[~joins, :, port, port], s[~joins, :, port, port]) for port in (0, 1))
+    thru = int(joins.argmax())
+    square = one.tracking * two.tracking * raw[thru, :, 1, 0] / raw[thru, :, 0, 1]
+    unscaled = ErrorTerms(one, two, np.ones_like(square)).correct(raw[thru])[:, 1, 0]
+    forward = nearest_root(square, unscaled * s[thru, :, 1, 0].conj())
+    reverse = one.tracking * two.tracking / forward
+    return _ten_terms((one, two.match, forward), (two, one.match, reverse))
 
 
 def two_port_leakage(raw: Complex, s: Complex) -> Leaky:
-    """Fifteen terms from five known connections or more."""
-    t1, t2, t3, t4 = run("SixteenTerm", raw, s).T_matrices
-    return Leaky(np.block([[t1, t2], [t3, t4]]))
+    """Fifteen terms from five known connections or more, scaled at port 2."""
+    turned = linear.solve_known(raw[..., ::-1, ::-1], s[..., ::-1, ::-1], leaky=True)
+    order = np.array([1, 0, 3, 2])
+    return Leaky(turned.cascade[:, order[:, None], order])
 
 
 def three_port(raw: Complex, s: Complex) -> Paths:

@@ -10,6 +10,7 @@ from sixport.core.arrays import Boolean, Complex, Real
 from sixport.core.brief import Brief
 from sixport.core.propagation import Draws
 from sixport.errors import InputError
+from sixport.network.classic.hint import Hint
 from sixport.network.classic.terms import scattering
 from sixport.network.inputs import Inputs
 from sixport.network.sweeps import each_on
@@ -28,6 +29,7 @@ class Standards(Brief):
         known: (K,).
         switch_terms: (F, n), a/b of each port while another drives.
         isolation: (F, n, n), what is read with no path between the ports.
+        hint: what else was said of the unknown standard.
         inputs: the flags and errors that came with the readings and the definitions.
     """
 
@@ -42,6 +44,7 @@ class Standards(Brief):
     isolation: Complex | None = None
     tolerances: Tolerances = field(default_factory=Tolerances)
     z0: float = 50.0
+    hint: Hint = field(default_factory=Hint)
     inputs: Inputs = field(default_factory=Inputs)
 
     def __post_init__(self) -> None:

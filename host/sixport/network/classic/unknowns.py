@@ -2,13 +2,13 @@
 
 import numpy as np
 
-from sixport.core.arrays import Boolean, Complex, Real
+from sixport.core.arrays import Complex, Real
 from sixport.errors import InputError
 from sixport.network.classic import solvers
 from sixport.network.classic.standards import Standards
 from sixport.network.classic.terms import Paths, divide
 from sixport.network.error_terms import entries, two_port
-from sixport.network.signs import choose_sign
+from sixport.network.signs import Sign
 
 _SYMMETRIC = [[1.0, 0.0], [0.0, 1.0]]
 _TRANSMISSIONS = [[[0.0, 1.0], [0.0, 0.0]], [[0.0, 0.0], [1.0, 0.0]]]
@@ -40,48 +40,45 @@ def _matched(thru: Complex) -> Complex:
     return thru * (1 - np.eye(2))
 
 
-def find_thru(standards: Standards, raw: Complex, s: Complex, at: Real) -> tuple[Complex, Boolean]:
-    """The definitions with the unknown thru solved, and where its sign is ambiguous."""
+def find_thru(standards: Standards, raw: Complex, s: Complex, at: Real) -> tuple[Complex, Sign]:
+    """The definitions with the unknown thru solved, and how its sign was chosen."""
     thru = _the(standards, known=False, transmits=True)
     found = solvers.unknown_thru(raw, s).correct(raw[thru])
-    estimate = s[thru, :, 1, 0]
-    sign, ambiguous = choose_sign(at, found[:, 1, 0], None if np.all(estimate == 1) else estimate)
+    sign = standards.hint.choose(at, found[:, 1, 0], s[thru, :, 1, 0], thru=True)
     s = s.copy()
-    s[thru] = found * two_port(1, sign, sign, 1)
-    return s, ambiguous
+    s[thru] = found * two_port(1, sign.factor, sign.factor, 1)
+    return s, sign
 
 
-def find_reflect(
-    standards: Standards, raw: Complex, s: Complex, at: Real
-) -> tuple[Complex, Boolean]:
-    """TRM: the definitions with the reflect solved, and where its sign is ambiguous."""
+def find_reflect(standards: Standards, raw: Complex, s: Complex, at: Real) -> tuple[Complex, Sign]:
+    """TRM: the definitions with the reflect solved, and how its sign was chosen."""
     thru = _the(standards, known=True, transmits=True)
-    reflect = _the(standards, known=False, transmits=False)
     match = _the(standards, known=True, transmits=False)
-    ideals = [_matched(s[thru]), s[reflect], 0 * s[match]]
-    found = solvers.run("LRM", raw[[thru, reflect, match]], ideals).solved_r.s[:, 0, 0]
-    estimate = _estimate(s, reflect)
-    sign, ambiguous = choose_sign(at, found, estimate, from_zero=not estimate.imag.any())
-    s = s.copy()
-    s[reflect] = two_port(sign * found, 0, 0, sign * found)
-    return s, ambiguous
+    # A match is an attenuator that passes nothing.
+    return _with_symmetric(standards, raw, s, at, _up_to_symmetry(raw[thru], s[thru], raw[match]))
 
 
-def find_network(
-    standards: Standards, raw: Complex, s: Complex, at: Real
-) -> tuple[Complex, Boolean]:
+def find_network(standards: Standards, raw: Complex, s: Complex, at: Real) -> tuple[Complex, Sign]:
     """TNA (Eul and Schiek 1991): the definitions with the attenuator and the network solved."""
     thru = _the(standards, known=True, transmits=True)
-    network = _the(standards, known=False, transmits=False)
     attenuator = _the(standards, known=False, transmits=True)
-    terms = _up_to_symmetry(raw[thru], _matched(s[thru]), raw[attenuator])
+    terms = _up_to_symmetry(raw[thru], s[thru], raw[attenuator])
+    s, sign = _with_symmetric(standards, raw, s, at, terms)
+    s[attenuator] = _matched(terms.correct(raw[attenuator]))
+    return s, sign
+
+
+def _with_symmetric(
+    standards: Standards, raw: Complex, s: Complex, at: Real, terms: Paths
+) -> tuple[Complex, Sign]:
+    """The definitions with the standard that has S11 = S22 solved."""
+    network = _the(standards, known=False, transmits=False)
     s11, s12, s21, s22 = entries(terms.correct(raw[network]))
     found = np.sqrt(s11 * s22)  # the terms are out by a factor c in S11, and by 1/c in S22
-    sign, ambiguous = choose_sign(at, found, _estimate(s, network))
+    sign = standards.hint.choose(at, found, _estimate(s, network), thru=False)
     s = s.copy()
-    s[network] = two_port(sign * found, s12, s21, sign * found)
-    s[attenuator] = _matched(terms.correct(raw[attenuator]))
-    return s, ambiguous
+    s[network] = two_port(sign.factor * found, s12, s21, sign.factor * found)
+    return s, sign
 
 
 def _chain(s: Complex) -> Complex:
@@ -96,7 +93,7 @@ def _up_to_symmetry(thru_raw: Complex, thru: Complex, attenuator_raw: Complex) -
     ratio = divide(measured.mT, _chain(attenuator_raw).mT).mT  # ∝ X·diag(S12·S21, 1)·X⁻¹
     values, vectors = np.linalg.eig(np.nan_to_num(ratio))
     x = np.take_along_axis(vectors, np.argsort(np.abs(values))[:, None, :], axis=-1)
-    y = divide(x @ _chain(thru) / thru[:, 1:, :1], measured)
+    y = divide(x @ _chain(_matched(thru)) / thru[:, 1:, :1], measured)
     (x11, x12, x21, x22), (y11, y12, y21, y22) = entries(x), entries(y)
     one, two = (x11 * x22 - x12 * x21) / x22**2, (y11 * y22 - y12 * y21) / y22**2
     return Paths(

@@ -11,6 +11,7 @@ from sixport.errors import CalibrationError
 from sixport.network.classic.methods import METHODS, used_entries
 from sixport.network.classic.standards import Standards
 from sixport.network.classic.terms import Paths, Terms
+from sixport.network.passivity import describe_gain, greatest_gain, has_gain
 from sixport.network.trends import follow_phase
 
 WEAK = 0.15  # of the merit: an error in a standard is then magnified tenfold
@@ -91,18 +92,23 @@ def scatter(standards: Standards, terms: Terms, raw: Complex, s: Complex) -> Rea
     return rms
 
 
-def disagree(
-    standards: Standards, terms: Terms, s: Complex, misfit: Real, expected: Real
-) -> Boolean:
+def disagree(standards: Standards, terms: Terms, misfit: Real, expected: Real) -> Boolean:
     """(F,), where the readings fit worse than was stated, or fit nothing passive."""
     limit = np.where(
         expected > 0, np.fmin(_MISFIT_SIGMAS * expected, _GROSS_MISFIT + expected), _GROSS_MISFIT
     )
     bad: Boolean = (misfit > limit) | (np.abs(terms.match).max(axis=(1, 2)) > _ACTIVE_MATCH)
-    bad |= np.abs(s[~standards.known]).max(axis=(0, 2, 3), initial=0) > 1 + _GROSS_MISFIT
     for closure in _closures(standards, terms).values():
         bad |= np.abs(closure - 1) > _GROSS_MISFIT + _CLOSURE_SIGMAS * expected
     return bad
+
+
+def with_gain(standards: Standards, s: Complex, usable: Boolean) -> tuple[Boolean, tuple[str, ...]]:
+    """(F,), where a standard has gain, as it was defined or found; and sentences that name it."""
+    hz, gains = standards.frequency_hz, greatest_gain(s)
+    each = [has_gain(gain, usable) for gain in gains]
+    named = (describe_gain(repr(standards.name(k)), hz, gains[k], at) for k, at in enumerate(each))
+    return np.any(each, axis=0), tuple(filter(None, named))
 
 
 def name_wrong_thru(standards: Standards, terms: Terms, usable: Boolean) -> tuple[str, ...]:

@@ -18,6 +18,8 @@ from sixport.network.dual.feed import JointFit, fit_standards
 from sixport.network.dual.reciprocal import disagrees, solve_reciprocal
 from sixport.network.dual.reflections import DualReadings, check_switch, readings_at, reflections_of
 from sixport.network.dual.uncertainty import DualExperiment
+from sixport.network.passivity import greatest_gain, has_gain
+from sixport.network.signs import Estimate
 from sixport.network.tolerances import Tolerances
 from sixport.network.trends import widespread
 from sixport.network.trl import Line, Reflect, TrlCalibration, calibrate_trl
@@ -156,7 +158,7 @@ def calibrate_dual(
     for readings in standards:
         _check_alike(readings, standards[0], "each standard")
 
-    thru = solve_reciprocal(seen[0], None)
+    thru = solve_reciprocal(seen[0], Estimate.of_delay(seen[0].frequency_hz, None))
     alike = NetworkFlag.PHASE_STATES_ALIKE.raised(thru.flags)
     if alike.all() or np.median(np.abs(thru.s[:, 1, 0])) < _NO_THRU:
         raise CalibrationError(
@@ -177,11 +179,14 @@ def calibrate_dual(
         z0=ports[0].z0,
         tolerances=replace(tolerances or Tolerances(), noise=fit.typical_noise(len(lines))),
     )
+    with np.errstate(all="ignore"):  # TRL has judged the other standards
+        active = has_gain(greatest_gain(fit.s[-1]), ~alike)
     flags = (
         thru.flags & int(NetworkFlag.SIGN_AMBIGUITY)  # of the fixture, which TRL takes off
         | NetworkFlag.PHASE_STATES_ALIKE.where(alike)
         | NetworkFlag.WEAK_MISMATCH.where(~alike & (fit.match_uncertainty > _OPEN_MATCH))
         | NetworkFlag.STANDARDS_DISAGREE.where(widespread(disagrees(fit.chi2, fit.freedom), ~alike))
+        | NetworkFlag.STANDARDS_DISAGREE.where(active)
         | np.bitwise_or.reduce([one.faults for one in seen])
     )
     return DualCalibration((ports[0], ports[1]), standards, trl, flags, fit)

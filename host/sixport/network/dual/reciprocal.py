@@ -3,6 +3,7 @@
 In every phase state (ρ₁ − S11)·(ρ₂ − S22) = S12·S21, whatever a₂/a₁ is.
 """
 
+import warnings
 from collections.abc import Sequence
 
 import numpy as np
@@ -13,7 +14,7 @@ from sixport.core.least_squares import covariance_of
 from sixport.core.roots import nearest_root
 from sixport.core.sparameters import SParameters
 from sixport.core.statistics import chi2_quantile, pooled_excess
-from sixport.errors import InputError
+from sixport.errors import InputError, SixportWarning
 from sixport.network.dual.reflections import (
     DualReadings,
     Reflections,
@@ -23,47 +24,57 @@ from sixport.network.dual.reflections import (
     whitening,
 )
 from sixport.network.error_terms import two_port
+from sixport.network.signs import Estimate, choose_sign, describe_overruled
 from sixport.network.trends import FEWEST_POINTS, wrap
 from sixport.reflectometer import Calibration
 
 _ALIKE = 4.0  # the noise gain of S11 that three states within 60° have
 _CLEAR = np.radians(140)  # of S21²: further than this from what is expected, either root will do
 _NULL = 3.5  # two neighbours' |S21| over a point's own: 2 on a smooth curve, 4 or more at a null
-_STRAIGHT = np.radians(15)  # a line's phase stays this close to a straight one
 _ROUNDS = 3  # of reweighting; the weights hardly depend on the answer
 _RESOLVED = 10  # standard uncertainties of S21²: its phase is then known to 6°
-_FLAT = 1.5  # the most that a plain line's |S21| varies over a sweep: 3.5 dB
 _LONGEST_GAP = 3  # steps of the sweep; across more, the phase may have turned unseen
 _WIDEN_SIGMAS, _FLAG_SIGMAS = 3, 4  # a misfit as rare as this widens an error bar, or is flagged
 _SLACK = 4  # on χ²: errors twice as large as the boards state
 
 
 def measure_reciprocal(
-    ports: Sequence[Calibration], readings: DualReadings, *, delay_s: float
+    ports: Sequence[Calibration],
+    readings: DualReadings,
+    *,
+    delay_s: float | None = None,
+    phase_deg: float | None = None,
 ) -> SParameters:
     """A reciprocal device at the planes of the two one-port calibrations.
 
-    The readings give S21². Its root starts nearest to a delay of `delay_s` at the lowest frequency,
-    and is followed from there (Engen and Hoer 1979). An amplifier or an isolator needs
-    `calibrate_dual`.
+    The readings give S21², whose root is followed along the sweep (Engen and Hoer 1979). The
+    phase of a cable or a pad runs to zero at 0 Hz, which settles the sign. Otherwise a hint must.
+    An amplifier or an isolator needs `calibrate_dual`.
 
     Args:
         ports: each board's one-port calibration.
         readings: the pair's sweep of the device, in three phase states or more.
-        delay_s: the device's rough delay in seconds.
+        delay_s: the device's delay in seconds, to within 50%.
+        phase_deg: in place of that, the phase of S21 at the lowest frequency, to within 70°.
 
     Returns:
         The two-port, with its covariance and the boards' flags.
     """
-    if not np.isfinite(delay_s):
+    if not np.isfinite(delay_s or 0):
         raise InputError(f"the device's rough delay must be a number of seconds, not {delay_s}")
+    if phase_deg is not None and (delay_s is not None or not np.isfinite(phase_deg)):
+        raise InputError("give the device's rough delay or its phase in degrees, and not both")
     seen = reflections_of(ports, readings)
     check_switch(readings, "the device")
-    return solve_reciprocal(seen, delay_s, ports[0].z0)
+    estimate = Estimate.of_delay(seen.frequency_hz, delay_s)
+    if phase_deg is not None:
+        turned = estimate.value * np.exp(1j * np.radians(phase_deg))
+        estimate = Estimate(turned, estimate.lag, "value")
+    return solve_reciprocal(seen, estimate, ports[0].z0)
 
 
-def solve_reciprocal(seen: Reflections, delay_s: float | None, z0: float = 50.0) -> SParameters:
-    """`measure_reciprocal` from ρ. With no delay, the sweep's own typical one is taken."""
+def solve_reciprocal(seen: Reflections, estimate: Estimate, z0: float = 50.0) -> SParameters:
+    """`measure_reciprocal` from ρ, and an `estimate` of S21."""
     s11, s22, product, covariance, chi2 = _fit(seen)
     freedom = 2 * seen.rho.shape[1] - 6
     strength = 1 / np.trace(seen.covariance, axis1=-2, axis2=-1).max(axis=-1)
@@ -76,7 +87,7 @@ def solve_reciprocal(seen: Reflections, delay_s: float | None, z0: float = 50.0)
         covariance = covariance * misfit_widening(chi2, freedom)[:, None, None]
         flags |= NetworkFlag.PHASE_STATES_DISAGREE.where(disagrees(chi2, freedom))
 
-    s21, either = _root(seen.frequency_hz, product, delay_s, transmits & (flags == 0))
+    s21, either = _root(seen.frequency_hz, product, estimate, transmits & (flags == 0))
     # δS21 = δ(S21²)/2·S21, until S21 is lost in the noise.
     slope = np.exp(-1j * np.angle(s21)) / (2 * np.maximum(np.abs(s21), np.sqrt(uncertainty) / 2))
     slopes = np.zeros((len(s21), 4, 3), dtype=complex)
@@ -120,36 +131,32 @@ def _fit(seen: Reflections) -> tuple[Complex, Complex, Complex, Real, Real]:
     return s11, s22, product, covariance, ((design @ step - target) ** 2).sum(axis=(1, 2))
 
 
-def _is_an_inverted_line(frequency_hz: Real, phase: Real, size: Real) -> bool:
-    """Whether S21 is a plain delay that starts from 180° at 0 Hz: the sign of a poor estimate."""
-    if len(phase) < FEWEST_POINTS or size.max() > _FLAT * size.min():
-        return False
-    line = np.polynomial.Polynomial.fit(frequency_hz, phase, 1)
-    straight = np.abs(line(frequency_hz) - phase).max() < _STRAIGHT
-    return bool(straight and np.cos(line(0)) < -np.cos(2 * _STRAIGHT))
-
-
 def _root(
-    frequency_hz: Real, product: Complex, delay_s: float | None, usable: Boolean
+    frequency_hz: Real, product: Complex, estimate: Estimate, usable: Boolean
 ) -> tuple[Complex, Boolean]:
-    """S21 by continuity over the `usable` points, and where the thread may have been lost."""
+    """S21 by continuity over the `usable` points, and where its sign is in doubt."""
     root = np.sqrt(product)
     if not usable.any():
         return root, np.ones(len(root), dtype=bool)
-    hz, angle, size = frequency_hz[usable], np.angle(product[usable]), np.abs(root[usable])
-    if delay_s is None:
-        delays = -wrap(np.diff(angle)) / np.diff(4 * np.pi * hz)
-        delay_s = float(np.median(delays)) if len(delays) else 0.0
-    steps = wrap(np.diff(angle + 4 * np.pi * hz * delay_s, prepend=0.0))
-    lost = np.abs(steps) > _CLEAR
+    hz, size = frequency_hz[usable], np.abs(root[usable])
+    steps = np.diff(np.angle(product * estimate.value.conj() ** 2)[usable])
+    if len(steps) >= FEWEST_POINTS:  # the estimate only says which of the aliases the delay is
+        usual = np.median(wrap(steps) / np.diff(hz)) * np.diff(hz)
+    else:
+        usual = np.zeros_like(steps)
+    lost = np.append(False, np.abs(wrap(steps - usual)) > _CLEAR)
     # S21 changes sign through a null, and its square does not show it.
-    dips = (size[1:-1] < np.minimum(size[:-2], size[2:])) & (
+    lost[1:-1] |= (size[1:-1] < np.minimum(size[:-2], size[2:])) & (
         size[:-2] + size[2:] > _NULL * size[1:-1]
     )
-    lost[1:-1] |= dips
-    lost[0] |= _is_an_inverted_line(hz, np.cumsum(steps) / 2, size)
     lost[1:] |= np.diff(np.flatnonzero(usable)) > _LONGEST_GAP
+    followed = frequency_hz < np.append(hz[lost], np.inf)[0]
 
-    phase = (np.interp(frequency_hz, hz, np.cumsum(steps)) - 4 * np.pi * frequency_hz * delay_s) / 2
-    either = frequency_hz >= np.append(hz[lost], np.inf)[0]
-    return nearest_root(product, np.exp(1j * phase)), either
+    first = int(usable.argmax())
+    sign = choose_sign(frequency_hz, root, estimate, usable & followed)
+    if sign.overruled:
+        warnings.warn(describe_overruled("the device's delay"), SixportWarning, stacklevel=4)
+    start = np.angle(sign.factor[first] * root[first] * estimate.value[first].conj())
+    drift = start + np.cumsum(np.append(0, usual + wrap(steps - usual))) / 2
+    near = estimate.value * np.exp(1j * np.interp(frequency_hz, hz, drift))
+    return nearest_root(product, near), ~followed | sign.ambiguous[first]

@@ -52,9 +52,10 @@ class TrlCalibration(NetworkCalibration):
 
     @property
     def diagnoses(self) -> tuple[str, ...]:
-        """Sentences on lengths or switch terms that look wrong."""
+        """Sentences on standards, lengths or switch terms that look wrong."""
         usable = (self.merit >= WEAK_MERIT) & ~NetworkFlag.UNSOLVED.raised(self.flags)
-        return diagnose(self.kit, self.gamma, usable & (self.frequency_hz > 0))
+        found = diagnose(self.kit, self.gamma, usable & (self.frequency_hz > 0))
+        return found + self._solution.diagnoses
 
     @property
     def gamma(self) -> Complex:

@@ -5,7 +5,7 @@ import numpy as np
 from sixport.core.arrays import Boolean, Complex, Real
 from sixport.core.roots import nearest_root
 from sixport.network.error_terms import ErrorBox, ErrorTerms
-from sixport.network.signs import agreement, decide
+from sixport.network.signs import Estimate, Sign, choose_sign
 from sixport.network.trl.kit import TrlStandards
 
 
@@ -29,15 +29,15 @@ def with_tracking(terms: ErrorTerms, tracking: Complex) -> ErrorTerms:
     )
 
 
-def reflect_sign(
-    kit: TrlStandards, solved: Complex, beta: Real, usable: Boolean
-) -> tuple[Real, Boolean]:
-    """The sign (F,) that takes `solved` (R, F) to the estimates, and where it is ambiguous."""
-    votes = np.zeros(len(beta))
+def reflect_sign(kit: TrlStandards, solved: Complex, beta: Real, usable: Boolean) -> Sign:
+    """The sign that takes the reflects as `solved` (R, F) to their estimates. Each has a vote."""
+    signs = []
     stated = zip(solved, kit.reflect_estimates, kit.reflect_offsets_m, strict=True)
-    for reflection, estimate, offset_m in stated:
-        expected = estimate * np.exp(-2j * beta * offset_m)
-        votes += np.abs(reflection) * agreement(
-            kit.estimated_beta, reflection, expected, usable, from_zero=estimate.imag == 0
+    for reflection, gamma, offset_m in stated:
+        lag = 2 * beta * offset_m if offset_m else np.zeros_like(beta)
+        estimate = Estimate(
+            gamma * np.exp(-1j * lag), lag, "value" if gamma.imag else "termination"
         )
-    return decide(votes / np.abs(solved).max(axis=0))
+        signs.append(choose_sign(kit.estimated_beta, reflection, estimate, usable, beta=beta))
+    votes = np.sum(np.abs(solved) * [sign.agreement for sign in signs], axis=0)
+    return Sign(votes / np.abs(solved).max(axis=0), any(sign.overruled for sign in signs))

@@ -1,18 +1,20 @@
 """TRL from end to end: once with every choice to make, and again in batches beside that answer."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
 from sixport.core.arrays import Boolean, Complex, Integer, Real
 from sixport.core.flags import NetworkFlag
 from sixport.network.error_terms import ErrorTerms, two_port
+from sixport.network.signs import describe_overruled
 from sixport.network.trends import widespread
 from sixport.network.trl.kit import TrlStandards
 from sixport.network.trl.lines import LineSolution, correct_each, figure_of_merit, solve_lines
 from sixport.network.trl.propagation import find_branch, find_direction, fit_gamma
 from sixport.network.trl.reflects import reflect_sign, solve_tracking, with_tracking
-from sixport.network.trl.verdict import check_order, disagreement, wrong_switch
+from sixport.network.trl.verdict import check_order, disagreement, with_gain, wrong_switch
 
 WEAK_MERIT = 1 / 3  # one line within 19.5° of a whole number of half waves
 _WEAK_REFLECTION = 0.2  # |Γ|: errors in the tracking are then five times those with a short
@@ -27,6 +29,7 @@ class TrlSolution:
         terms: at the middle of the thru, in the lines' own impedance.
         spacing: the root that `solve_lines` took.
         turns_ambiguous: where β may be out by whole turns, though `terms` are not.
+        diagnoses: sentences on an estimate that was overruled, or a standard with gain.
     """
 
     terms: ErrorTerms
@@ -35,11 +38,16 @@ class TrlSolution:
     merit: Real
     flags: Integer
     turns_ambiguous: Boolean
+    diagnoses: tuple[str, ...]
 
     def at(self, points: Integer) -> "TrlSolution":
         """The solution at some of its points."""
-        arrays = {name: value[points] for name, value in vars(self).items() if name != "terms"}
-        return TrlSolution(self.terms.at(points), **arrays)
+        arrays: dict[str, Any] = {
+            name: value[points]
+            for name, value in vars(self).items()
+            if isinstance(value, np.ndarray)
+        }
+        return replace(self, terms=self.terms.at(points), **arrays)
 
 
 def solve(kit: TrlStandards) -> TrlSolution:
@@ -56,16 +64,17 @@ def solve(kit: TrlStandards) -> TrlSolution:
         reflects = correct_each(lines.terms, kit.unswitched(kit.reflects))
         tracking = solve_tracking(reflects)
         solved, finite = reflects[..., 0, 0] / tracking, np.isfinite(gamma * tracking)
-        sign, sign_ambiguous = reflect_sign(kit, solved, gamma.imag, strong & finite)
-        terms = with_tracking(lines.terms, sign * tracking)
+        sign = reflect_sign(kit, solved, gamma.imag, strong & finite)
+        terms = with_tracking(lines.terms, sign.factor * tracking)
 
         shared = two_port(1 / tracking, 1, 1, tracking)
         weight = np.where(strong & finite, np.fmin(merit, 1), 0)
-        wrong = disagreement(kit, lines.lines * shared, reflects * shared, gamma, stray, weight)
-        wrong |= backwards | bool(wrong_switch(kit, strong & finite))
+        wrong = disagreement(kit, lines.lines * shared, reflects * shared, stray, weight)
+        active, diagnoses = with_gain(kit, solved, gamma, strong & finite)
+        wrong |= active | backwards | bool(wrong_switch(kit, strong & finite))
         faint = widespread(np.abs(solved).max(axis=0) < _WEAK_REFLECTION, strong & finite)
 
-    sign_ambiguous |= turns_ambiguous & kit.reflect_offsets_m.any()
+    sign_ambiguous = sign.ambiguous | (turns_ambiguous & kit.reflect_offsets_m.any())
     solved_flags = (
         NetworkFlag.STANDARDS_DISAGREE.where(wrong)
         | NetworkFlag.BRANCH_AMBIGUITY.where(either_way)
@@ -76,7 +85,8 @@ def solve(kit: TrlStandards) -> TrlSolution:
         [~finite, ~strong], [NetworkFlag.UNSOLVED, NetworkFlag.WEAK_KIT], solved_flags
     )
     flags |= kit.inputs.flags
-    return TrlSolution(terms, gamma, lines.spacing, merit, flags, turns_ambiguous)
+    diagnoses += (describe_overruled("the reflect's offset"),) * sign.overruled
+    return TrlSolution(terms, gamma, lines.spacing, merit, flags, turns_ambiguous, diagnoses)
 
 
 def solve_nearby(

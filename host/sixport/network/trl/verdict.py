@@ -12,6 +12,7 @@ from sixport.core.arrays import Boolean, Complex, Real
 from sixport.core.units import format_quantity
 from sixport.errors import CalibrationError
 from sixport.network.error_terms import entries, remove_switch_terms
+from sixport.network.passivity import describe_gain, has_gain
 from sixport.network.switch import PLAIN_MISFIT, name_wrong_switch
 from sixport.network.trends import FEWEST_POINTS, phase_rise, spikes, widespread
 from sixport.network.trl.kit import TrlStandards
@@ -44,7 +45,6 @@ def disagreement(
     kit: TrlStandards,
     lines: Complex,
     reflects: Complex,
-    gamma: Complex,
     stray: Complex,
     weight: Real,
 ) -> Boolean:
@@ -56,14 +56,29 @@ def disagreement(
     s11, s12, s21, s22 = entries(lines)
     first, _, leak, second = entries(reflects)
     misfit = np.concatenate([s11, s22, 2 * (s21 - s12), stray * s21, first - second, leak])
-    behind_m = np.maximum(kit.lengths_m[0], -2 * kit.reflect_offsets_m)[:, None]
-    excess = np.abs(first) * np.exp(-np.fmax(gamma.real, 0) * behind_m) - 1
-    gain = -gamma.real * np.ptp(kit.extra_m)
-    worst = np.max([*np.abs(misfit), *(excess * weight), gain], axis=0)
-    wrong = widespread(worst > _DISAGREEMENT, weight > 0)
+    wrong = widespread(np.abs(misfit).max(axis=0) > _DISAGREEMENT, weight > 0)
     for reflection in first:
         wrong |= spikes(kit.estimated_beta, reflection, weight)
     return wrong
+
+
+def with_gain(
+    kit: TrlStandards, reflects: Complex, gamma: Complex, usable: Boolean
+) -> tuple[Boolean, tuple[str, ...]]:
+    """(F,), where the lines or the solved `reflects` (R, F) have gain; and sentences on it."""
+    # A reflect that stands before the plane seems to gain what the line between them loses.
+    stated_m = np.maximum(kit.lengths_m[0], -2 * kit.reflect_offsets_m)
+    x, beta = kit.estimated_beta, gamma.imag[usable]
+    advance = np.array([phase_rise(x, 2 * np.angle(one), usable) / 2 for one in reflects])
+    seen_m = advance / np.ptp(beta) if len(beta) > 1 else 0.0
+    behind_m = np.fmax(stated_m, seen_m)[:, None]
+    gains = {
+        "the reflect": (np.abs(reflects) * np.exp(-np.fmax(gamma.real, 0) * behind_m)).max(axis=0),
+        "the longest line": np.exp(-gamma.real * np.ptp(kit.extra_m)),
+    }
+    each = {name: has_gain(gain, usable) for name, gain in gains.items()}
+    named = (describe_gain(name, kit.frequency_hz, gains[name], at) for name, at in each.items())
+    return np.any([*each.values()], axis=0), tuple(filter(None, named))
 
 
 def diagnose(kit: TrlStandards, gamma: Complex, usable: Boolean) -> tuple[str, ...]:
