@@ -26,8 +26,8 @@ def draw_sweep(rng, guide):
     return kind, [np.linspace, np.geomspace][rng.integers(2)](high, low, points)[::-1]
 
 
-def trial(seed, method):
-    """The kind of sweep, and which of its points are trusted and which are wrong."""
+def trial(seed, method, hinted=False):
+    """The kind of sweep, and which points are trusted and which wrong. A hint is up to 50% off."""
     rng = np.random.default_rng(seed)
     guide = [WR90, Coax()][rng.integers(2)]
     kind, frequency_hz = draw_sweep(rng, guide)
@@ -43,7 +43,8 @@ def trial(seed, method):
     holder = Holder(guide, thickness_m, before_m=before_m, after_m=after_m)
     data = network(holder, frequency_hz, eps, mu, on_metal=method == "reflection")
     data = noisy(rippled(data, 0.005, rng), rng.choice([3e-4, 2e-3, 5e-3]), rng)
-    material = extract(data, holder, method=method)
+    estimate = np.median(abs((eps * mu).real)) * rng.uniform(0.5, 1.5) if hinted else None
+    material = extract(data, holder, method=method, estimate=estimate)
     return kind, material.trusted, wrong(material, eps, mu)
 
 

@@ -113,18 +113,20 @@ def test_an_opaque_dielectric_is_found_from_its_reflection():
     assert material.permittivity == pytest.approx(20 - 15j, rel=0.01) and material.trusted.all()
 
 
-def test_one_frequency_of_a_magnetic_sample_is_ambiguous_until_estimated():
-    holder = Holder(WR90, 0.03)
+@pytest.mark.parametrize(("thickness_m", "settled"), [(0.01, True), (0.03, False)])
+def test_one_frequency_is_settled_by_an_estimate_that_allows_one_branch(thickness_m, settled):
+    holder = Holder(WR90, thickness_m)
     data = network(holder, np.array([10e9]), 7 - 0.3j, 2.2 - 0.2j)
     assert extract(data, holder).flags[0] & MaterialFlag.AMBIGUOUS_BRANCH
     material = extract(data, holder, estimate=14)
-    assert material.permittivity == pytest.approx(7 - 0.3j) and material.trusted.all()
+    assert material.permittivity == pytest.approx(7 - 0.3j) and material.trusted.all() == settled
 
 
-def test_an_estimate_that_the_data_contradict_is_flagged():
+def test_an_estimate_that_the_data_contradict_is_overruled_with_a_warning():
     holder = Holder(WR90, 0.03)
     material = extract(network(holder, X_BAND, 3 - 0.02j), holder, estimate=12)
-    assert np.all(material.flags & MaterialFlag.AMBIGUOUS_BRANCH)
+    assert material.permittivity == pytest.approx(3 - 0.02j) and material.trusted.mean() > 0.5
+    assert material.doubts == ("the data give ε′·μ′ = 3, and overrule the estimate of 12",)
 
 
 @pytest.mark.parametrize("method", ["nrw", "nonmagnetic", "transmission"])

@@ -26,6 +26,7 @@ _SMALL_LENGTH_ERROR_RAD = 0.25  # of empty guide: 1.6 mm in WR-90
 # An error in the length, in multiples of that, and the share of μ − 1 that it may leave.
 # A large error is unlikely, so it has to explain far more.
 _EXPLAINS = ((1, 0.5), (4, 0.1))
+_FAR_FROM_ESTIMATE = 1.25  # either way: more than anyone who knows the material is out by
 _WRONG = "unless the sample is magnetic, the lengths are wrong"
 
 
@@ -110,6 +111,16 @@ def check_dispersion(frequency_hz: Real, eps: Complex, u: Real, trusted: Boolean
         f"ε′ runs from {value.min():.3g} to {value.max():.3g}, more than its loss allows; "
         "check the thickness and the empty lengths"
     )
+
+
+def check_estimate(eps_mu: Complex, trusted: Boolean, estimate: float | None) -> str | None:
+    """A sentence if the data have settled on an ε·μ that is far from its estimate."""
+    if estimate is None or not trusted.any():
+        return None
+    found = float(np.median(eps_mu[trusted].real))
+    if 1 / _FAR_FROM_ESTIMATE < found / estimate < _FAR_FROM_ESTIMATE:
+        return None
+    return f"the data give ε′·μ′ = {found:.3g}, and overrule the estimate of {estimate:g}"
 
 
 def outliers(eps: Complex, u: Real | float = 0.0) -> Boolean:

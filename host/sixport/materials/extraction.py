@@ -1,7 +1,9 @@
 """From S-parameters to a Material: choose the method, solve, propagate the errors, and check."""
 
 import math
-from typing import Literal
+from dataclasses import replace
+from functools import partial
+from typing import Any, Literal
 
 import numpy as np
 
@@ -13,6 +15,7 @@ from sixport.materials.checks import (
     SIGNIFICANT,
     Findings,
     check_dispersion,
+    check_estimate,
     check_nonmagnetic,
     check_nrw,
     check_position,
@@ -24,6 +27,7 @@ from sixport.materials.inversion import Inversion
 from sixport.materials.material import Material, Method
 from sixport.materials.nonmagnetic import solve_nonmagnetic
 from sixport.materials.nrw import solve_nrw
+from sixport.materials.renormalised import with_renormalisation_named
 from sixport.materials.single import solve_reflection, solve_transmission
 from sixport.materials.slab import wall_stretch_m, without_gap
 from sixport.materials.sweep import S_UNCERTAINTY, FaceSweep, at_faces
@@ -64,7 +68,8 @@ def extract(
         port: the side that is lit. By default port 1 for "nrw" and "reflection", else "both".
         s_uncertainty: of a reflection coefficient, in place of the measurement's own covariance.
             With neither, 0.01 is assumed, and the result's `assumed_s_uncertainty` says so.
-        estimate: a rough ε′·μ′, which overrules the automatic choice of branch.
+        estimate: a rough ε′·μ′, to within 50%. It chooses among the branches that the data
+            leave open.
         magnetic: μ far from 1 is expected, and is no sign of wrong lengths.
 
     Returns:
@@ -76,6 +81,28 @@ def extract(
         raise InputError(f"the estimate of ε·μ must be more than zero, not {estimate}")
     if magnetic and method != "nrw":
         raise InputError(f"the {method} method takes μ = 1, so it cannot measure a magnetic sample")
+    settings: dict[str, Any] = {
+        "method": method,
+        "port": port,
+        "s_uncertainty": s_uncertainty,
+        "magnetic": magnetic,
+    }
+    solve = partial(_extract, holder=holder, estimate=estimate, **settings)
+    material = with_renormalisation_named(solve(network), network, solve)
+    said = check_estimate(material.permittivity * material.permeability, material.trusted, estimate)
+    return replace(material, doubts=(*material.doubts, said)) if said else material
+
+
+def _extract(
+    network: Sweep,
+    *,
+    holder: Holder,
+    method: Method,
+    port: Port | None,
+    s_uncertainty: float | None,
+    estimate: float | None,
+    magnetic: bool,
+) -> Material:
     with np.errstate(all="ignore"):  # whatever is not finite is flagged below
         sweep = at_faces(network, holder, s_uncertainty)
         ports = _ports(sweep, method, port)
@@ -86,7 +113,7 @@ def extract(
         covariance = with_permeability(noise + from_holder(sweep, inversion, findings.holder))
         flags = _common_flags(sweep, eps, mu, noise, covariance, inversion.flags | findings.flags)
     warnings, u_eps = findings.warnings, np.sqrt(np.abs(covariance[:, 0, 0]))
-    if method != "nrw" and (said := check_dispersion(sweep.frequency_hz, eps, u_eps, flags == 0)):
+    if said := check_dispersion(sweep.frequency_hz, eps, u_eps, flags == 0):
         warnings, flags = (*warnings, said), flags | MaterialFlag.WRONG_LENGTHS.where(flags == 0)
     s = np.where(_measured(sweep, method)[..., None], sweep.s, np.nan).transpose(2, 0, 1)
     assumed = S_UNCERTAINTY if sweep.covariance is None and s_uncertainty is None else None

@@ -9,7 +9,7 @@ from collections.abc import Callable
 import numpy as np
 
 from sixport.core.arrays import Boolean, Complex, Integer, Real
-from sixport.materials.branch import FEWEST_POINTS, TURN, pick, unlikeliness
+from sixport.materials.branch import FEWEST_POINTS, JUDGED_POINTS, TURN, pick, unlikeliness
 from sixport.materials.dispersion import dispersion_cost
 from sixport.materials.flags import MaterialFlag
 from sixport.materials.guides import filling, propagation, wavenumber
@@ -21,9 +21,21 @@ from sixport.materials.sweep import FaceSweep, spread_out
 # From x = γd, x₀ = γ₀d and the measured value: g, which is zero at a root, and ∂g/∂(x²).
 Equation = Callable[[Complex, Complex, Complex], tuple[Complex, Complex]]
 
-_FOLLOWED_POINTS = 48
-_MOST_HALF_WAVES = 80
-_LONGEST_STEP_RAD = 0.7
+_MOST_HALF_WAVES = 80  # each is a root to follow; a thicker sample needs both S-parameters
+_DENSEST, _SPARE_HALF_WAVES = 30, 3  # roots are sought to twice the phase of this ε, and beyond
+_FIRST_START_RAD, _START_LOSSES = 0.5, (0.05, 1.5)  # clear of x = 0; nepers, nearly none and much
+_OPAQUE_NEPERS = 300  # e^x overflows at about twice this
+_LOSSY_NEPERS = 1  # beyond this, |tanh x| stays within a third of 1
+_LONGEST_STEP_RAD = 0.7  # short of a quarter of the distance between roots
+# Newton's steps from a blind start, from the last point's root, and from the followed course.
+_STEPS_BLIND, _STEPS_FOLLOWING, _STEPS_FINAL = 25, 3, 12
+_ONE_ROOT_RAD = 1e-3  # ten times what a settled root may still move
+_STRAYED_RAD = np.pi / 4  # from the course: a quarter of the way to the next root
+_SEEN_SIGMAS = 2  # a change in S of fewer standard uncertainties could be noise
+_APART_SIGMAS = 4  # two roots further apart than this are different answers
+_ALIASED_ECHO = 0.75 * TURN  # between points: the most that a delay's phase is followed over
+_GAIN_NEPERS, _GAIN_TAIL = 0.05, 4  # gain that a calibration's error gives costs a clear margin
+_MIDDLE = 5  # points, of which the soundest starts the search
 _SAME_RAD, _SAME_SHARE = 0.01, 0.9  # two courses are one if this close at this share of points
 _SETTLED_RAD = 1e-4  # convergence is quadratic, so a step this small leaves about its square
 
@@ -34,13 +46,13 @@ def solve_reflection(sweep: FaceSweep, ports: tuple[int, ...], estimate: float |
     measured = sweep.s[port, port]
     noise = sweep.noise[port, port]
     # So thin a layer shows only at a resonance, and noise alone would then make one.
-    unseen = np.abs(sweep.gamma_empty) * sweep.holder.thickness_m < 2 * noise
+    unseen = np.abs(sweep.gamma_empty) * sweep.holder.thickness_m < _SEEN_SIGMAS * noise
     usable = np.isfinite(measured) & (~unseen | unseen.all())
     slab, flags = _solve(sweep, _on_metal, measured, noise, usable, estimate)
     flags |= MaterialFlag.INSENSITIVE.where(unseen)
     # An echo that turns once from point to point looks like the smooth face of an opaque sample.
     echo_steps = 2 * sweep.holder.thickness_m * np.diff(slab.gamma.imag[np.isfinite(slab.gamma)])
-    if estimate is None and echo_steps.size and np.median(echo_steps) > 0.75 * TURN:
+    if echo_steps.size and np.median(echo_steps) > _ALIASED_ECHO:
         flags |= MaterialFlag.AMBIGUOUS_BRANCH.where(usable)
     return _inversion(slab, slab.slopes_on_metal(), [(port, port)], flags)
 
@@ -79,7 +91,7 @@ def _on_metal(x: Complex, x0: Complex, rho: Complex) -> tuple[Complex, Complex]:
     g = (1 - rho) * x0 * sinhc - (1 + rho) * cosh
     slope = (1 - rho) * x0 * d_sinhc - (1 + rho) * sinhc / 2
     # In a lossy sample tanh has no poles near, and the step for g/cosh reaches further.
-    return g, slope - (x.real > 1) * g * sinhc / (2 * cosh)
+    return g, slope - (x.real > _LOSSY_NEPERS) * g * sinhc / (2 * cosh)
 
 
 def _through(x: Complex, x0: Complex, t: Complex) -> tuple[Complex, Complex]:
@@ -113,23 +125,22 @@ def _solve(
 ) -> tuple[Slab, Integer]:
     guide, thickness_m = sweep.holder.guide, sweep.holder.thickness_m
     frequency_hz, empty = sweep.frequency_hz, sweep.gamma_empty * thickness_m
-    points = spread_out(usable & (frequency_hz > 0), _FOLLOWED_POINTS)
+    points = spread_out(usable & (frequency_hz > 0), JUDGED_POINTS)
     guess, ambiguous = np.full(frequency_hz.size, np.nan, dtype=complex), np.zeros_like(usable)
     if points.size:
         course, uncertain = _best_course(
             sweep, equation, measured[points], noise[points], points, estimate
         )
-        uncertain |= points.size < FEWEST_POINTS and estimate is None
         ambiguous = np.interp(frequency_hz, frequency_hz[points], uncertain) > 0
         guess = np.asarray(np.interp(frequency_hz, frequency_hz[points], course), dtype=complex)
     start = propagation(guide, frequency_hz, guess) * thickness_m
-    path, settled = _newton(equation, start, empty, measured, 12)
+    path, settled = _newton(equation, start, empty, measured, _STEPS_FINAL)
     gamma = path / thickness_m
     eps = filling(guide, frequency_hz, gamma)
     slab = Slab(
         wavenumber(frequency_hz), sweep.gamma_empty, gamma, eps, np.ones_like(eps), thickness_m
     )
-    strayed = np.abs(path - start) > np.pi / 4
+    strayed = np.abs(path - start) > _STRAYED_RAD
     flags = MaterialFlag.AMBIGUOUS_BRANCH.where(ambiguous | strayed)
     return slab, flags | MaterialFlag.NO_SOLUTION.where(~settled)
 
@@ -153,7 +164,7 @@ def _best_course(
         recent = [(empty[middle] ** 2 - roots**2) / scale[middle]] * 3
         for i in way:  # each start is the median of the last three, so a bad point is passed over
             start = np.sqrt(empty[i] ** 2 - np.sort(recent[-3:], axis=0)[1] * scale[i])
-            paths[:, i] = _newton(equation, start, empty[i], measured[i], 3)[0]
+            paths[:, i] = _newton(equation, start, empty[i], measured[i], _STEPS_FOLLOWING)[0]
             recent.append((empty[i] ** 2 - paths[:, i] ** 2) / scale[i])
     paths = _distinct(paths[np.isfinite(paths).all(axis=1)])
     if not paths.size:
@@ -162,15 +173,14 @@ def _best_course(
     eps = filling(guide, frequency_hz, np.divide(paths, thickness_m))
     weight = np.abs(_misfit(equation, paths, empty, measured)[1]) / noise
     gain = np.clip(-np.median(paths.real + 1 / weight, axis=1), 0, None)
-    cost = dispersion_cost(guide, frequency_hz, thickness_m, paths, weight + 1e-9)
-    best, uncertain = pick(
-        cost + unlikeliness(eps) + 4 * np.log1p((gain / 0.05) ** 2), eps, estimate
-    )
+    cost = dispersion_cost(guide, frequency_hz, thickness_m, paths, weight) + unlikeliness(eps)
+    cost += _GAIN_TAIL * np.log1p((gain / _GAIN_NEPERS) ** 2)
+    best, uncertain = pick(cost, eps, estimate, points.size >= FEWEST_POINTS)
     # Where two roots pass close by, noise can lead the course from one to the other.
     usual = np.median(eps[best].real) + 1j * np.median(eps[best].imag)
     rival = propagation(guide, frequency_hz, usual) * thickness_m
-    fits = np.abs(_misfit(equation, rival, empty, measured)[0]) < 2 * noise
-    astray = fits & (np.abs(rival - paths[best]) * weight[best] > 4)
+    fits = np.abs(_misfit(equation, rival, empty, measured)[0]) < _SEEN_SIGMAS * noise
+    astray = fits & (np.abs(rival - paths[best]) * weight[best] > _APART_SIGMAS)
     return _median_of_three(eps[best]), astray | uncertain
 
 
@@ -191,22 +201,24 @@ def _misfit(
 
 
 def _sound_middle(measured: Complex) -> int:
-    """A point at mid-band: of the middle five, the one best in line with its neighbours."""
-    if measured.size < 7:
+    """A point at mid-band: of the middle few, the one best in line with its neighbours."""
+    if measured.size < _MIDDLE + 2:
         return measured.size // 2
-    first = measured.size // 2 - 2
-    return first + int(np.abs(np.diff(measured[first - 1 : first + 6], 2)).argmin())
+    first = measured.size // 2 - _MIDDLE // 2
+    return first + int(np.abs(np.diff(measured[first - 1 : first + _MIDDLE + 1], 2)).argmin())
 
 
 def _all_roots(equation: Equation, x0: Complex, value: Complex, estimate: float | None) -> Complex:
     """The distinct roots at one frequency, from lossy and lossless starts a quarter wave apart."""
-    reach = min(3 * np.pi + 2 * abs(x0) * np.sqrt(max(estimate or 0, 30)), _MOST_HALF_WAVES * np.pi)
-    phases = 1j * np.arange(0.5, float(reach), np.pi / 2)
+    reach = _SPARE_HALF_WAVES * np.pi + 2 * abs(x0) * np.sqrt(max(estimate or 0, _DENSEST))
+    phases = 1j * np.arange(
+        _FIRST_START_RAD, min(float(reach), _MOST_HALF_WAVES * np.pi), np.pi / 2
+    )
     opaque = x0 * (1 - value) / (1 + value)  # the root if the plate is not seen at all
-    starts = np.concatenate([phases + 0.05, phases + 1.5, [opaque]])
-    roots, settled = _newton(equation, starts, x0, value, 25)
-    roots = roots[settled & (np.abs(roots.real) < 300)]
-    repeated = np.tril(np.abs(roots[:, None] - roots) < 1e-3, -1).any(axis=1)
+    starts = np.concatenate([*(phases + loss for loss in _START_LOSSES), [opaque]])
+    roots, settled = _newton(equation, starts, x0, value, _STEPS_BLIND)
+    roots = roots[settled & (np.abs(roots.real) < _OPAQUE_NEPERS)]
+    repeated = np.tril(np.abs(roots[:, None] - roots) < _ONE_ROOT_RAD, -1).any(axis=1)
     distinct: Complex = roots[~repeated]
     return distinct
 
