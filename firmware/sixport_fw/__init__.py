@@ -1,4 +1,4 @@
 """The six-port firmware for the Raspberry Pi Pico."""
 
-VERSION = "0.1.0"
+VERSION = "0.2.0"
 PROTOCOL = 1

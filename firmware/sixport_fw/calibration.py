@@ -1,5 +1,7 @@
 """The calibration in flash: one row a frequency, [hertz, flags, the matrix C row by row]."""
 
+from array import array
+
 from sixport_fw import store, words
 from sixport_fw.errors import CommandError
 from sixport_fw.flags import SPARSE_CALIBRATION
@@ -23,6 +25,9 @@ class Calibration:
         self.laws_crc: int = table.notes["laws_crc"]
         self.scale: str = table.notes.get("scale", "")
         self.doubt: float = table.notes.get("doubt", 0)  # in Γ, if the board made it
+        self._standards = array(
+            "f", table.notes.pop("standards", [])
+        )  # floats would litter the heap
         self.points = table.rows
         self.start_hz = self.frequency_hz(0)
         self.stop_hz = self.frequency_hz(self.points - 1)
@@ -39,7 +44,7 @@ class Calibration:
 
     def standards(self) -> list[list[float]]:
         """Re Γ, Im Γ and the four powers of each standard, if the board made the calibration."""
-        cells = self._table.notes.get("standards", [])
+        cells = list(self._standards)
         return [cells[at : at + 6] for at in range(0, len(cells), 6)]
 
     def around(self, frequency_hz: int) -> list[int]:

@@ -61,10 +61,12 @@ class Frames:
         self._sent_us = time.ticks_us()
         self.sequence = 0
 
-    def begin_point(self, data: str, frequency_hz: int) -> None:
-        """Lays out the frame that the samples at one frequency share."""
+    def begin_samples(self, data: str) -> None:
+        """Lays out the frame that all of the command's samples share."""
         kind, length = SAMPLE_KINDS[data]
         self._sample = self._blank(kind, length)
+
+    def put_frequency(self, frequency_hz: int) -> None:
         struct.pack_into("<Q", self._sample, _HEADER, frequency_hz)
 
     def put_watts(self, watts: array[int]) -> None:

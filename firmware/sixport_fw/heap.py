@@ -7,7 +7,24 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from typing import Any
 
+_NAMES_TO_GROW = 700  # more than the 640 that the table takes before its next step
+_GROWN_BYTES = 6000
+
 _loaded: dict[str, Any] = {}
+
+
+def grow_name_table() -> None:
+    """MicroPython's table of names grows by doubling, in one block. The terminal's modules take it
+    to the step of 9 kB, for which a used heap may have no room. So that is brought about now.
+    """
+    gc.collect()
+    free = gc.mem_free()
+    for number in range(_NAMES_TO_GROW):
+        hasattr(gc, str(number))  # which enters the name
+        if number % 64 == 63:
+            gc.collect()
+            if gc.mem_free() < free - _GROWN_BYTES:
+                return
 
 
 def load(name: str) -> Any:

@@ -1,12 +1,12 @@
 """The instrument's state and its operations, which the protocol and the terminal both drive."""
 
+import gc
 import time
 
 from micropython import const
 
 from sixport_fw import calibration, laws, settings, store, wiring, words
 from sixport_fw.errors import CommandError, ConverterError, StateError, StorageError
-from sixport_fw.flags import SOURCE_UNLOCKED
 from sixport_fw.sampler import Sampler
 from sixport_fw.source import Source
 
@@ -20,6 +20,7 @@ _SOURCE_SETTINGS = ("source", "reference_hz", "filters", "bands_hz")
 _CONVERTER_SETTINGS = (
     "converter",
     "gain",
+    "polarity",
     "ref_low_v",
     "ref_high_v",
     "range_v",
@@ -39,6 +40,7 @@ class Instrument:
         self._sampler: Sampler | None = None
         self._converter_failed = False
         self._zeroed_ms: Any = None
+        self.zero_fault: str | None = None  # why the last automatic zero failed
         self.load_files()
         self.source = Source(self.settings)
         stored = self.calibration
@@ -49,6 +51,7 @@ class Instrument:
         self.laws: laws.Laws | None = None
         self.calibration: calibration.Calibration | None = None
         self._file_problems = []
+        gc.collect()
         try:
             if store.exists(laws.FILE):
                 self.laws = laws.Laws()
@@ -108,7 +111,7 @@ class Instrument:
         changed = [name for name in values if values[name] != self.settings[name]]
         self.settings.update(values)
         if any(name in _CONVERTER_SETTINGS for name in changed):
-            self._sampler = self._zeroed_ms = None
+            self._sampler = self._zeroed_ms = self.zero_fault = None
         if "level_dbm" in changed:
             self.source.level_dbm = values["level_dbm"]
         if any(name in _SOURCE_SETTINGS or name == "level_dbm" for name in changed):
@@ -117,8 +120,10 @@ class Instrument:
     def sampler(self) -> Sampler:
         """The converter is set up when first needed, so the board runs without one."""
         if self._sampler is None:
-            converter = wiring.open_converter(self.settings)
-            self._sampler = Sampler(converter, self.settings["gain"], self.settings["no_signal_v"])
+            values = self.settings
+            converter = wiring.open_converter(values)
+            sign = -1 if values["polarity"] == "negative" else 1
+            self._sampler = Sampler(converter, values["gain"], values["no_signal_v"], sign)
         elif self._converter_failed:
             self._sampler.converter = wiring.open_converter(self.settings)
         self._converter_failed = False
@@ -132,6 +137,7 @@ class Instrument:
     def converter_fault(self, tick: Callable[[], None]) -> str | None:
         try:
             sampler = self.sampler()
+            sampler.chop(None)
             sampler.converter.restart()
             sampler.mean(1, False, tick)
         except ConverterError as error:
@@ -149,24 +155,41 @@ class Instrument:
         finally:
             if switched:
                 source.switch(True)
-        self._zeroed_ms = time.ticks_ms()
+        self._zeroed_ms, self.zero_fault = time.ticks_ms(), None
 
-    def prepare(self, tick: Callable[[], None]) -> Sampler:
+    def prepare(self, chop: bool, tick: Callable[[], None]) -> Sampler:
         """The sampler, zeroed if that is due, and holding nothing old."""
-        sampler = self.sampler()
-        if self.settings["auto_zero"] and not self.source.manual and self._zero_is_stale():
+        if chop and self.source.manual:
+            raise StateError("a manual source cannot be chopped; set chop off")
+        sampler, chop = self.sampler(), chop and self.source.on
+        sampler.stray = 0
+        if self._zeroes_itself():
+            suspect = sampler.wander or self.zero_fault or self._zero_is_stale()
             try:
-                self.zero(tick)
-            except StateError:  # power comes in at the test port, so the last zero has to do
-                pass
+                if suspect or self.zero_has_moved(tick):
+                    self.zero(tick)
+            except StateError as error:  # the last zero has to do, and the samples are flagged
+                self.zero_fault = str(error)
+            sampler.stray = max(sampler.wander, 0 if chop else sampler.surplus)
+        sampler.chop(self.source.mute if chop else None)
         sampler.converter.restart()
         return sampler
 
     def is_zeroed(self) -> bool:
         return self._zeroed_ms is not None
 
-    def source_flags(self) -> int:
-        return SOURCE_UNLOCKED if self.source.locked() is False else 0
+    def zero_has_moved(self, tick: Callable[[], None]) -> bool:
+        """A glance with the source muted, where the board keeps its own zero."""
+        if not (self._zeroes_itself() and self.source.on):
+            return False
+        try:
+            self.source.mute(True)
+            return self.sampler().zero_has_moved(tick)
+        finally:
+            self.source.mute(False)
+
+    def _zeroes_itself(self) -> bool:
+        return self.settings["auto_zero"] and not self.source.manual
 
     def _zero_is_stale(self) -> bool:
         if self._zeroed_ms is None:

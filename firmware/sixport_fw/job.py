@@ -1,61 +1,73 @@
 """A measurement that a client has asked for: samples out, until done or interrupted."""
 
+import micropython
 from micropython import const
 
-from sixport_fw import heap, words
-from sixport_fw.errors import CommandError, StateError, Stopped
+from sixport_fw import heap, settings, words
+from sixport_fw.errors import CommandError, StateError
 from sixport_fw.frames import Frames
 from sixport_fw.instrument import Instrument
-from sixport_fw.port import CR, NOTHING, Port
+from sixport_fw.listener import Listener
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Iterable
-    from typing import Any
 
     from sixport_fw.gamma import Solver
     from sixport_fw.power import Power
+    from sixport_fw.source import Plan
 
-GO_ON = const(43)  # +
-ASK_AGAIN = const(63)  # ?
 _ENDLESS = const(-1)
 
 
 class Job:
-    """One command's dealings with the client while it runs."""
+    """One command. `pick_up` says that the zero was found to have moved, too late to flag."""
 
-    def __init__(self, instrument: Instrument, port: Port, frames: Frames) -> None:
+    def __init__(self, instrument: Instrument, listener: Listener, frames: Frames) -> None:
         self._instrument = instrument
-        self._port = port
+        self._listener = listener
         self._frames = frames
-        self._harmless: tuple[int, ...] = (NOTHING, GO_ON, ASK_AGAIN, CR)
-
-    def tick(self) -> None:
-        self._listen(0)
+        self._tick = listener.tick  # kept, since making a bound method allocates
+        self.pick_up = False
 
     def read(self, options: list[str]) -> None:
         self._begin(options, 10_000, 1)
-        self._point(False)
+        self._begin_point(0)
+        self._send_samples(self._samples, False)
 
     def stream(self, options: list[str]) -> None:
         self._begin(options, 0x3FFFFFFF, _ENDLESS)
-        self._harmless = self._harmless[:-1]  # Enter gets a prompt from a board left streaming
-        self._point(True)
+        self._listener.harmless = self._listener.harmless[:-1]  # Enter ends a stream left running
+        self._begin_point(0)
+        self._send_samples(self._samples, True)
 
+    @micropython.native
     def sweep(self, frequencies_hz: Iterable[int], options: list[str]) -> None:
+        """Each point is planned while the one before converts, and locks while that one is sent."""
         self._begin(options, 10_000, 1)
-        source = self._instrument.source
+        source, first = self._instrument.source, True
         for frequency_hz in frequencies_hz:
-            for question in source.questions(frequency_hz):
-                question["frequency_hz"] = frequency_hz
-                self._ask(question)
-            source.tune_as_asked(frequency_hz)
-            self._point(False)
+            plan = source.plan(frequency_hz)
+            questions = source.questions(frequency_hz) if source.needs_hands else None
+            if not first:
+                self._finish_point(None if questions else plan)
+            if first or questions:
+                for question in questions or ():
+                    question["frequency_hz"] = frequency_hz
+                    self._listener.ask(question)
+                source.start(plan, True)
+                source.fitted_band = source.band
+            self._begin_point(source.settle(self._settle_us))
+            first = False
+        self._finish_point(None)
+        if not self._chop and self._instrument.zero_has_moved(self._tick):
+            self.pick_up = True
 
     def _begin(self, options: list[str], most_samples: int, samples: int) -> None:
         instrument = self._instrument
         self._data, self._samples, self._majority = "volts", samples, False
-        self._scans = instrument.settings["average"]
+        self._scans, self._chop = instrument.settings["average"], instrument.settings["chop"]
+        self._settle_us = instrument.settings["settle_us"]
         for option in options:
             name, _, value = option.partition("=")
             if name == "data":
@@ -66,6 +78,12 @@ class Job:
                 self._scans = words.integer(value, name, 1, 1024)
             elif name == "filter":
                 self._majority = words.one_of(value, name, ("none", "majority")) == "majority"
+            elif name == "chop":
+                self._chop = settings.parse(name, value)
+            elif name == "settle":
+                self._settle_us = settings.parse("settle_us", value)
+            elif name == "lease":
+                self._leased = words.one_of(value, name, ("on", "off")) == "on"
             else:
                 raise CommandError(f"there is no option {words.quoted(name)}")
         self._power: Power | None = None
@@ -74,54 +92,51 @@ class Job:
                 raise StateError("the board holds no diode laws; upload them first")
             if self._data == "gamma" and not instrument.calibration:
                 raise StateError("the board holds no calibration; upload one first")
-            self._power = instrument.laws.power(self.tick)
-        self._sampler = instrument.prepare(self.tick)
+            self._power = instrument.laws.power(self._tick)
+        sampler = self._sampler = instrument.prepare(self._chop, self._tick)
+        self._take = sampler.majority if self._majority else sampler.mean
+        self._frames.begin_samples(self._data)
 
-    def _point(self, overlap: bool) -> None:
-        """Sends the samples of the present frequency. Without Γ, its loop allocates nothing.
+    @micropython.native
+    def _begin_point(self, flags: int) -> None:
+        """Sets the converter going at the present frequency. Each sample will carry `flags`."""
+        self._sampler.converter.restart()
+        instrument = self._instrument
+        frequency_hz = instrument.source.frequency_hz
+        self._flags = flags
+        self._frames.put_frequency(frequency_hz)
+        self._solver: Solver | None = None
+        if self._data == "gamma" and instrument.calibration:
+            self._solver = heap.load("gamma").Solver(*instrument.calibration.matrix(frequency_hz))
+
+    @micropython.native
+    def _finish_point(self, following: Plan | None) -> None:
+        source = self._instrument.source
+        self._send_samples(self._samples - 1, False)
+        flags = self._take(self._scans, False, self._tick) | source.flags()
+        if following:
+            source.start(following, False)
+        self._send(flags)
+
+    def _send_samples(self, left: int, overlap: bool) -> None:
+        """Without Γ, its loop allocates nothing.
 
         Bytecode that needs more than eleven words of state takes them from the heap at each call,
         which costs some 150 µs. So the larger functions that this loop calls are native.
         """
-        instrument, frames, sampler, power = (
-            self._instrument,
-            self._frames,
-            self._sampler,
-            self._power,
-        )
-        frequency_hz = instrument.source.frequency_hz
-        solver: Solver | None = None
-        if self._data == "gamma" and instrument.calibration:
-            solver = heap.load("gamma").Solver(*instrument.calibration.matrix(frequency_hz))
-        frames.begin_point(self._data, frequency_hz)
-        take = sampler.majority if self._majority else sampler.mean
-        tick, levels, left = self.tick, sampler.levels, self._samples
-        sampler.converter.restart()
+        source = self._instrument.source
         while left:
-            flags = take(self._scans, overlap, tick) | instrument.source_flags()
-            if power:
-                flags |= power.convert(levels)
-                frames.put_watts(power.bits)
-                if solver:
-                    frames.put_gamma(solver.solve(power.watts()))
-                    flags |= solver.flags
-            frames.send_sample(levels, flags)
+            self._send(self._take(self._scans, overlap, self._tick) | source.flags())
             if left != _ENDLESS:
                 left -= 1
 
-    def _ask(self, question: dict[str, Any]) -> None:
-        while self._listen(0) != NOTHING:  # a `+` sent twice must not answer this question too
-            pass
-        answer = ASK_AGAIN
-        while answer != GO_ON:
-            if answer == ASK_AGAIN:
-                self._frames.send("A", question)
-            answer = self._listen(100)
-
-    def _listen(self, wait_ms: int) -> int:
-        self._frames.keep_alive()
-        byte = self._port.read(wait_ms)
-        if byte in self._harmless:
-            return byte
-        self._port.unread(byte)
-        raise Stopped
+    @micropython.native
+    def _send(self, flags: int) -> None:
+        frames, power, levels = self._frames, self._power, self._sampler.levels
+        if power:
+            flags |= power.convert(levels)
+            frames.put_watts(power.bits)
+            if self._solver:
+                frames.put_gamma(self._solver.solve(power.watts()))
+                flags |= self._solver.flags
+        frames.send_sample(levels, flags | self._flags)

@@ -30,4 +30,4 @@ FILTER_SELECT = (2, 3, 4)
 PHASE_SWITCH = (6, 7, 8)
 
 BUZZER = 15
-LED = 25
+LED = 25  # on a Pico. The firmware asks for it by name, since on a W this pin selects the radio

@@ -12,11 +12,12 @@ from sixport_fw import PROTOCOL, VERSION, heap, settings, words
 from sixport_fw.errors import CommandError, Fault, HostGone, StateError, Stopped
 from sixport_fw.frames import Frames
 from sixport_fw.instrument import Instrument
-from sixport_fw.job import Job
+from sixport_fw.listener import Listener
 from sixport_fw.port import COMMAND_START, CR, NOTHING, Port
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
+    from sixport_fw.job import Job
     from sixport_fw.uploads import Uploads
 
 _LONGEST_LINE = const(400)
@@ -24,6 +25,7 @@ _HALF_LINE_MS = const(1000)
 _MOST_LISTED = const(2001)
 _LIST_PIECE = const(32)
 _ARGUMENTS = {"set": "NAME VALUE", "freq": "HZ", "level": "DBM", "source": "on|off", "phase": "N"}
+_OPTIONS = ("data", "samples", "average", "filter", "chop", "settle", "lease")
 _OPEN_ENDED = ("read", "stream", "sweep", "points", "law", "cal")
 
 
@@ -60,7 +62,7 @@ class Remote:
         if not tag:
             frames.send("E", {"error": "checksum", "message": "a command arrived damaged"})
             return
-        self._job = Job(self._instrument, self._port, frames)
+        self._listener = Listener(self._port, frames)
         try:
             reply = self._run(command[0] if command else "", command[1:])
         except Stopped:
@@ -76,9 +78,12 @@ class Remote:
             return
         frames.send("R", reply)
 
-    def abandon_upload(self) -> None:
+    def make_room(self) -> None:
+        """Gives up any upload, and the memory that only a client needs."""
         if self._uploads:
             self._uploads.abandon()
+        self._uploads = None
+        heap.drop("job", "uploads", "chopper")
 
     def _read_line(self) -> bytes | None:
         """None for a line that is never finished, and nothing for one that is too long."""
@@ -119,18 +124,21 @@ class Remote:
             "law": instrument.laws is not None,
             "calibration": instrument.calibration is not None,
             "settings_damaged": bool(instrument.settings_problems),
+            "options": _OPTIONS,
         }
 
     def _do_status(self) -> object:
         instrument, source = self._instrument, self._instrument.source
-        fault = instrument.converter_fault(self._job.tick)
+        fault = instrument.converter_fault(self._listener.tick)
         sampler = None if fault else instrument.sampler()
         gc.collect()
         return {
             "converter_fault": fault,
             "converter_crc_errors": sampler.converter.crc_errors if sampler else 0,
+            "converter_impostor": sampler.converter.impostor if sampler else "",
             "full_scale_v": sampler.full_scale_v if sampler else 0,
             "zero_v": sampler.zero_v() if sampler else [0] * 4,
+            "zero_fault": instrument.zero_fault,
             "frequency_hz": source.frequency_hz,
             "source_on": source.on,
             "locked": source.locked(),
@@ -178,16 +186,14 @@ class Remote:
         return {"phase": self._instrument.source.phase}
 
     def _do_zero(self) -> object:
-        self._instrument.zero(self._job.tick)
+        self._instrument.zero(self._listener.tick)
         return {"zero_v": self._instrument.sampler().zero_v()}
 
     def _do_read(self, options: list[str]) -> object:
-        self._job.read(options)
-        return self._finished()
+        return self._measure("read", options)
 
     def _do_stream(self, options: list[str]) -> object:
-        self._job.stream(options)
-        return self._finished()
+        return self._measure("stream", options)
 
     def _do_sweep(self, arguments: list[str]) -> object:
         source = self._instrument.source
@@ -197,11 +203,10 @@ class Remote:
             for piece in self._listed_hz:
                 source.check(min(piece))
                 source.check(max(piece))
-            self._job.sweep((hz for piece in self._listed_hz for hz in piece), arguments[1:])
-        else:
-            words.expect(arguments[:3], "sweep START STOP POINTS, or sweep list", 3)
-            self._job.sweep(source.steps(*arguments[:3]), arguments[3:])
-        return self._finished()
+            listed_hz = (hz for piece in self._listed_hz for hz in piece)
+            return self._measure("sweep", listed_hz, arguments[1:])
+        words.expect(arguments[:3], "sweep START STOP POINTS, or sweep list", 3)
+        return self._measure("sweep", source.steps(*arguments[:3]), arguments[3:])
 
     def _do_points(self, arguments: list[str]) -> object:
         words.expect(arguments[:1], "points INDEX HZ HZ ...", 1)
@@ -229,8 +234,13 @@ class Remote:
             self._uploads = heap.load("uploads").Uploads(self._instrument)
         return self._uploads.run(line)
 
-    def _finished(self) -> object:
-        return {"samples": self._frames.sequence, "stopped": False}
+    def _measure(self, how: str, *arguments: object) -> object:
+        job: Job = heap.load("job").Job(self._instrument, self._listener, self._frames)
+        getattr(job, how)(*arguments)
+        reply = {"samples": self._frames.sequence, "stopped": False}
+        if job.pick_up:
+            reply["pick_up"] = True
+        return reply
 
 
 _COMMANDS = words.commands(Remote)

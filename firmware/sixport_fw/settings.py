@@ -2,7 +2,7 @@
 
 import json
 
-from sixport_fw import store, words
+from sixport_fw import bands, store, words
 from sixport_fw.errors import CommandError
 
 TYPE_CHECKING = False
@@ -17,7 +17,6 @@ _BYTE_ORDER_MARK = b"\xef\xbb\xbf"  # which some editors add
 _MOST_BANDS = 8
 _ON_OFF = ("on", "off")
 _UNITS = ("ohm", "c", "v", "us", "dbm")  # a name ends in its unit, and so may a value
-_BANDS_HZ = [mhz * 1_000_000 for mhz in (470, 740, 1150, 1800, 2800, 4400)]
 LOWEST_HZ = 1000
 HIGHEST_HZ = 200_000_000_000
 
@@ -27,6 +26,7 @@ TABLE: tuple[tuple[str, Any, str, Any], ...] = (
     ("temperature_c", 25.0, "number", (-40, 85)),
     ("converter", "ads131m04", "word", ("ads131m04", "ads1115", "pico")),
     ("gain", 1.0, "number", (1, 10000)),
+    ("polarity", "positive", "word", ("positive", "negative")),
     ("ref_low_v", 0.0, "number", (-0.3, 5)),
     ("ref_high_v", 3.3, "number", (0.1, 5)),
     ("range_v", 0.0, "number", (0, 4.096)),
@@ -35,14 +35,15 @@ TABLE: tuple[tuple[str, Any, str, Any], ...] = (
     ("mux_settle_us", 50, "integer", (0, 10_000)),
     ("average", 1, "integer", (1, 1024)),
     ("auto_zero", True, "switch", _ON_OFF),
+    ("chop", False, "switch", _ON_OFF),
     ("no_signal_v", 50e-6, "number", (0, 1)),
     ("source", "adf4351", "word", ("adf4351", "manual")),
     ("frequency_hz", 1_000_000_000, "hertz", (LOWEST_HZ, HIGHEST_HZ)),
     ("level_dbm", 5, "choice", (-4, -1, 2, 5)),
     ("reference_hz", 25_000_000, "hertz", (10_000_000, 250_000_000)),
-    ("settle_us", 1000, "integer", (0, 250_000)),
-    ("filters", "pins", "word", ("pins", "ask", "none")),
-    ("bands_hz", _BANDS_HZ, "bands", (LOWEST_HZ, HIGHEST_HZ)),
+    ("settle_us", 500, "integer", (0, 250_000)),
+    ("filters", "pins", "word", ("pins", "board", "ask", "none")),
+    ("bands_hz", bands.HAND_MADE_HZ, "bands", (LOWEST_HZ, HIGHEST_HZ)),
     ("bell", True, "switch", _ON_OFF),
     ("buzzer", False, "switch", _ON_OFF),
 )

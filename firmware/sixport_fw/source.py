@@ -2,9 +2,12 @@
 
 import time
 
-from sixport_fw import pins, wiring
+import micropython
+
+from sixport_fw import bands, pins, wiring
 from sixport_fw.chips import adf4351
 from sixport_fw.errors import CommandError, StateError
+from sixport_fw.flags import SOURCE_UNLOCKED, UNFILTERED
 from sixport_fw.settings import HIGHEST_HZ, LOWEST_HZ
 from sixport_fw.words import hertz, hertz_text, integer
 
@@ -13,7 +16,10 @@ if TYPE_CHECKING:
     from collections.abc import Iterator
     from typing import Any
 
+    Plan = tuple[int, int, int, list[int]]  # the frequency really set, band, flags and registers
+
 _MOST_POINTS = 100_001
+_DYING_US = 500  # in place of the wait for lock, when the oscillator stops
 
 
 class Source:
@@ -28,20 +34,24 @@ class Source:
         self.level_dbm: int = settings["level_dbm"]
         self.on = True
         self.phase = 0
+        self.band = -1
         self.fitted_band = -1  # the filter that the user last fitted by hand
         self.rewire()
 
     def rewire(self) -> None:
         """Follows a change of the settings."""
         if self._chip:
-            self._chip.tune(self.frequency_hz, self.level_dbm, False)
-        self.manual = self._settings["source"] == "manual"
-        self._chip = None
+            self._chip.stop(self.plan(self.frequency_hz)[3])
+        settings = self._settings
+        self.manual = settings["source"] == "manual"
+        self.needs_hands = self.manual or settings["filters"] == "ask"
+        self._chip = None if self.manual else wiring.open_synthesiser()
         self.span_hz = (LOWEST_HZ, HIGHEST_HZ)
-        if not self.manual:
-            self._chip = wiring.open_synthesiser(self._settings["reference_hz"])
+        if self._chip:
             self.span_hz = (adf4351.LOWEST_HZ, adf4351.HIGHEST_HZ)
-        self.fitted_band = -1
+        self._reference_hz: int = settings["reference_hz"]
+        self._tops_hz, self._served_hz = bands.tops_hz(settings), bands.served_hz(settings)
+        self.band = self.fitted_band = -1
         self.tune(self.nearest(self.frequency_hz))
 
     def nearest(self, frequency_hz: int) -> int:
@@ -61,28 +71,72 @@ class Source:
         span_hz, gaps = stop_hz - start_hz, max(count - 1, 1)
         return (start_hz + (span_hz * i + gaps // 2) // gaps for i in range(count))
 
+    @micropython.native
     def band_of(self, frequency_hz: int) -> int:
-        """The first band that reaches the frequency; the last serves everything above it."""
-        return sum(1 for edge_hz in self._settings["bands_hz"][:-1] if edge_hz < frequency_hz)
+        """The first band that reaches the frequency, or else the last."""
+        band, tops_hz = 0, self._tops_hz
+        while band < len(tops_hz) - 1 and tops_hz[band] < frequency_hz:
+            band += 1
+        return band
+
+    @micropython.native
+    def plan(self, frequency_hz: int) -> Plan:
+        """All that `start` needs, so that it can be worked out while another point converts."""
+        band, served_hz = self.band_of(frequency_hz), self._served_hz
+        if not self._chip:  # a bench generator is taken to be clean
+            return frequency_hz, band, 0, []
+        served = served_hz and served_hz[band][0] <= frequency_hz <= served_hz[band][1]
+        registers, actual_hz = adf4351.plan(frequency_hz, self._reference_hz, self.level_dbm)
+        return actual_hz, band, 0 if served else UNFILTERED, registers
+
+    @micropython.native
+    def start(self, plan: Plan, afresh: bool) -> None:
+        """Sets off for a frequency, and needs `settle`. Unless `afresh`, writes only changes."""
+        if self._chip:
+            self._chip.start(plan[3], afresh)
+        if plan[1] != self.band:
+            switched = self._settings["filters"] in ("pins", "board")
+            wiring.put_number(self._filter_pins, plan[1] if switched else 0)
+        self._plan = plan
+        self.frequency_hz, self.band, self.on = plan[0], plan[1], True
+
+    @micropython.native
+    def settle(self, settle_us: int) -> int:
+        """Waits for lock, and then for the detectors. Returns the flag for no lock, or zero."""
+        locked = not self._chip or self._chip.await_lock()
+        time.sleep_us(settle_us)
+        return 0 if locked else SOURCE_UNLOCKED
 
     def tune(self, frequency_hz: int) -> None:
         self.check(frequency_hz)
-        switched = self._settings["filters"] == "pins"
-        self.band = self.band_of(frequency_hz)
-        wiring.put_number(self._filter_pins, self.band if switched else 0)
-        self.frequency_hz = frequency_hz
-        self.on = True
-        self._apply()
+        self.start(self.plan(frequency_hz), True)
+        self.settle(self._settings["settle_us"])
+
+    def mute(self, muted: bool) -> None:
+        """A quick way to switch a running synthesiser's output."""
+        self._synthesiser().mute(muted)
+        time.sleep_us(self._settings["settle_us"])
+
+    @micropython.native
+    def flags(self) -> int:
+        """Those that a sample taken now deserves."""
+        if not (self._chip and self.on):
+            return 0
+        return self._plan[2] | (0 if self._chip.locked() else SOURCE_UNLOCKED)
 
     def switch(self, on: bool) -> None:
-        self._need_synthesiser()
-        self.on = on
-        self._apply()
+        chip = self._synthesiser()
+        if on:
+            self.tune(self.frequency_hz)
+            return
+        chip.stop(self.plan(self.frequency_hz)[3])
+        self.on = False
+        time.sleep_us(self._settings["settle_us"] + _DYING_US)
 
     def set_level(self, level_dbm: int) -> None:
-        self._need_synthesiser()
+        self._synthesiser()
         self.level_dbm = level_dbm
-        self._apply()
+        self.switch(self.on)
 
     def set_phase(self, phase: int) -> None:
         self.phase = phase
@@ -98,13 +152,13 @@ class Source:
         band = self.band_of(frequency_hz)
         if self._settings["filters"] != "ask" or band == self.fitted_band:
             return ""
-        return f"fit the low-pass filter for up to {hertz_text(self._settings['bands_hz'][band])}"
+        return f"fit the low-pass filter for up to {hertz_text(self._tops_hz[band])}"
 
     def questions(self, frequency_hz: int) -> list[dict[str, Any]]:
         """What a sweep must ask for before it can measure at this frequency."""
         asked, wanted, band = [], self.filter_wanted(frequency_hz), self.band_of(frequency_hz)
         if wanted:
-            top_hz = self._settings["bands_hz"][band]
+            top_hz = self._tops_hz[band]
             asked.append({"ask": "filter", "band": band, "up_to_hz": top_hz, "message": wanted})
         if self.manual and frequency_hz != self.frequency_hz:
             wanted = "set the generator to " + hertz_text(frequency_hz)
@@ -116,11 +170,7 @@ class Source:
         self.tune(frequency_hz)
         self.fitted_band = self.band
 
-    def _apply(self) -> None:
-        if self._chip:
-            self.frequency_hz = self._chip.tune(self.frequency_hz, self.level_dbm, self.on)
-        time.sleep_us(self._settings["settle_us"])
-
-    def _need_synthesiser(self) -> None:
-        if self.manual:
+    def _synthesiser(self) -> adf4351.ADF4351:
+        if not self._chip:
             raise StateError("the source is manual, so set it on the generator itself")
+        return self._chip

@@ -10,6 +10,7 @@ from sixport_fw.chips.converter import Converter
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
+    from collections.abc import Callable
     from typing import Any
 
 
@@ -43,11 +44,18 @@ def open_converter(settings: dict[str, Any]) -> Converter:
     return ADS131M04(spi, chip_select, ready, reset, settings["oversampling"], settings["range_v"])
 
 
-def open_synthesiser(reference_hz: int) -> ADF4351:
+def open_synthesiser() -> ADF4351:
     # SPI must have an input pin. It is lent the lock-detect pin, which is then taken back.
     spi = _spi(pins.SYNTH_SPI, 0, pins.SYNTH_CLK, pins.SYNTH_DATA, pins.SYNTH_LD)
     lock = Pin(pins.SYNTH_LD, Pin.IN, Pin.PULL_DOWN)
-    return ADF4351(spi, Pin(pins.SYNTH_LE, Pin.OUT, value=0), lock, reference_hz)
+    return ADF4351(spi, Pin(pins.SYNTH_LE, Pin.OUT, value=0), lock)
+
+
+def open_led() -> Callable[[int], object]:
+    try:
+        return Pin("LED", Pin.OUT, value=0)
+    except ValueError:  # a board that has none
+        return lambda level: None
 
 
 def _spi(bus: int, phase: int, clock: int, out: int, back: int) -> SPI:

@@ -9,6 +9,7 @@ if TYPE_CHECKING:
     from typing import Any
 
 _LONGEST = 24
+_PLAINLY_HERTZ = 10_000
 _DECIMAL = re.compile(r"^([-+]?)(\d*)\.?(\d*)([eE][-+]?\d\d?\d?)?$")
 _PREFIXES = {"k": 3, "m": 6, "g": 9}  # nobody measures in millihertz
 
@@ -53,6 +54,14 @@ def hertz(word: str) -> int:
         raise CommandError(f"{quoted(word)} is not a frequency; write it like 433.92MHz")
     digits, power = decimal[0], decimal[1] + power
     return int(digits * 10**power if power >= 0 else (digits + 10**-power // 2) // 10**-power)
+
+
+def with_units(text: str, listed: bool = False) -> str:
+    """A frequency as a person typed it, or several if `listed`. One with no unit is refused."""
+    for word in text.split(",") if listed else [text]:
+        if _decimal(word) and 0 < float(word) < _PLAINLY_HERTZ:
+            raise CommandError(f"{word} would be in hertz; give its unit, as in {word}MHz")
+    return text
 
 
 def hertz_text(frequency_hz: int) -> str:

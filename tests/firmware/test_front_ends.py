@@ -23,7 +23,7 @@ def flags(client, command="read"):
 
 @each_converter
 def test_each_channel_reads_its_own_volts_less_the_offset(converter):
-    _, client = started(Volts(LEVELS_V, offsets=(2e-4, 5e-4, 1e-4, 3e-4)), converter=converter)
+    _, client = started(Volts(LEVELS_V, offsets=(5e-4, 5e-5, -1e-4, 3e-5)), converter=converter)
     (sample,) = client.samples("read average=8")
     assert sample.volts == pytest.approx(LEVELS_V, abs=TOLERANCE_V[converter])
     assert sample.flags == 0
@@ -62,7 +62,7 @@ def test_saturation_and_silence_are_flagged(converter):
 def test_one_clipped_scan_flags_the_whole_average(converter):
     board, client = started(converter=converter)
     client.samples("read")
-    spike_s = board.time_s + 0.02
+    spike_s = board.time_s + (0.1 if converter == "ads1115" else 0.02)  # after the muted glance
     board.bench.volts = lambda t: (3.5 if 0 < t - spike_s < 0.012 else 0.01, 0.01, 0.01, 0.01)
     assert flags(client, "read average=40") == [Flag.SATURATION]
 
@@ -98,13 +98,17 @@ def test_the_majority_ignores_a_glitch_and_flags_a_wandering_channel(converter):
     assert flags(client, "read filter=majority average=4") == [Flag.UNSTEADY]
 
 
-def test_the_zero_is_taken_with_the_source_off_and_again_after_a_minute():
+def test_the_zero_is_taken_with_the_source_off_and_again_after_a_minute_or_a_change():
     board, client = started(Volts(offsets=(1e-4, 0, 0, 0)))
     assert client.ask("zero")["zero_v"] == pytest.approx([1e-4, 0, 0, 0], abs=2e-6)
     assert board.hardware.synthesiser.frequency_hz == 1e9
-    board.bench.offsets[0] = 5e-4
-    assert client.volts("read")[0, 0] == pytest.approx(0.0104, abs=2e-5)
+    board.bench.offsets[0] = 1.04e-4  # too little for a glance to see
+    client.samples("read")
+    assert client.ask("status")["zero_v"][0] == pytest.approx(1e-4, abs=1.5e-6)
     board.run_for(61)
+    client.samples("read")
+    assert client.ask("status")["zero_v"][0] == pytest.approx(1.04e-4, abs=1.5e-6)
+    board.bench.offsets[0] = 5e-4
     assert client.volts("read")[0, 0] == pytest.approx(0.0100, abs=2e-5)
 
 
@@ -208,7 +212,7 @@ def test_an_ads131m04_that_resets_itself_is_noticed_and_set_up_again():
     assert client.volts("read")[0] == pytest.approx(LEVELS_V, abs=2e-5)
 
 
-@pytest.mark.parametrize("oversampling", [128, 16384])
+@pytest.mark.parametrize("oversampling", [256, 16384])
 def test_oversampling_sets_the_rate(oversampling):
     _, client = started(settings={"oversampling": oversampling, "auto_zero": False})
     first, *_, last = client.samples("stream samples=31")

@@ -168,8 +168,8 @@ def test_a_table_that_is_damaged_anywhere_is_named_and_not_used(name):
 def test_the_frozen_settings_open_whole():
     frozen = json.loads((SAMPLES / "sixport-board-settings-v1.json").read_text())
     _, client = with_frozen_files(converter="ads1115")
-    settings = client.ask("settings")
-    assert {"format": frozen["format"], "version": 1} | settings == frozen
+    settings, newer = client.ask("settings"), {"chop": False, "polarity": "positive"}
+    assert {"format": frozen["format"], "version": 1} | settings == frozen | newer
     assert client.ask("status")["problems"] == []
 
 

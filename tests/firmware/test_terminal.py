@@ -164,7 +164,7 @@ def test_a_frequency_may_be_typed_in_any_usual_way(board, terminal, typed):
     ("typed", "words"),
     [
         ("reed", "no command 'reed'; 'help' lists them"),
-        ("freq 433", "covers 35 MHz to 4.4 GHz, not 433 Hz"),
+        ("freq 433", "give its unit, as in 433MHz"),
         ("freq 2,4GHz", "not a frequency"),
         ("freq 1 2G", "more than one value"),
         ("set z0 -50", "z0_ohm is from 1 to 1000"),
@@ -211,10 +211,10 @@ def test_save_keeps_the_frequency_and_level_that_are_in_use(board, terminal):
 
 def test_a_sweep_is_a_table_and_leaves_the_frequency_alone():
     terminal = Terminal(calibrated(0.5)[0])
-    rows = [line.split() for line in terminal.run("sweep 1G 2.5G 4").splitlines()[1:]]
+    rows = [line.split() for line in terminal.run("sweep 1G 2.5G 4").splitlines()[1:5]]
     assert [float(cell) for cell in rows[0]] == pytest.approx([1000, 0.5, 0, 150, 0, 3], abs=0.1)
     assert [row[6:] for row in rows] == [[], ["interpolated"], [], ["not", "calibrated"]]
-    assert len(terminal.run("sweep").splitlines()) == 3
+    assert len(terminal.run("sweep").partition("\n\n")[0].splitlines()) == 3
     assert terminal.run("freq") == "1 GHz, locked\n"
 
 

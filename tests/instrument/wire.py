@@ -5,7 +5,7 @@ import struct
 import time
 import zlib
 
-IDENTITY = {"product": "sixport", "protocol": 1}
+IDENTITY = {"product": "sixport", "protocol": 1, "options": ["data", "samples"]}
 
 
 def frame(kind, tag=1, payload=b"", *, sequence=0, time_us=0, flags=0):

@@ -6,13 +6,14 @@ f = reference / R * (INT + FRAC / MOD) / divider, all in integers: a float would
 import struct
 import time
 
+import micropython
 from machine import SPI, Pin
 from micropython import const
 
 LOWEST_HZ = 35_000_000
 HIGHEST_HZ = 4_400_000_000
 LEVELS_DBM = (-4, -1, 2, 5)
-_LOWEST_VCO_HZ = 2_200_000_000
+_LOWEST_HZ_BY_HALVINGS = tuple(2_200_000_000 >> halvings for halvings in range(7))
 _HIGHEST_PFD_HZ = const(29_000_000)  # keeps INT at 75 or more, as the 8/9 prescaler needs
 _BAND_SELECT_HZ = const(125_000)
 _LARGEST_MOD = const(4095)
@@ -20,34 +21,39 @@ _OUTPUT_ON = const(1 << 5)
 _VCO_OFF = const(1 << 11)
 _BAND_SELECT_US = const(200)  # lock detect may still show the old lock until then
 _LOCK_PATIENCE_US = const(20_000)
+_WAKE_US = const(2000)  # for the oscillator's bias, before it picks a band. A guess, so it retries
 
 
-def nearest_fraction(top: int, bottom: int) -> tuple[int, int]:
-    """The fraction nearest to top/bottom whose denominator fits MOD, by continued fractions."""
-    p0, q0, p1, q1 = 0, 1, 1, 0
-    n, d = top, bottom
-    while d and q0 + n // d * q1 <= _LARGEST_MOD:
-        whole = n // d
-        p0, q0, p1, q1 = p1, q1, p0 + whole * p1, q0 + whole * q1
-        n, d = d, n - whole * d
-    if not d:
-        return p1, q1
-    # The last convergent, or the furthest step from the one before it that still fits.
-    steps = (_LARGEST_MOD - q0) // q1
-    p2, q2 = p0 + steps * p1, q0 + steps * q1
-    if abs(p1 * bottom - top * q1) * q2 <= abs(p2 * bottom - top * q2) * q1:
-        return p1, q1
-    return p2, q2
+@micropython.native
+def _nearest_fraction(top: int, bottom: int) -> tuple[int, int, int]:
+    """p/q nearest to top/bottom, which is below 1, with q fitting MOD; and p·bottom − q·top.
+
+    By continued fractions. Euclid's remainders are those errors, so no number exceeds `bottom`,
+    and none needs the heap.
+    """
+    p0, q0, p1, q1 = 1, 0, 0, 1
+    n, d, sign = bottom, top, -1
+    while d:
+        steps = min(n // d, (_LARGEST_MOD - q0) // q1)
+        p2, q2, rest = p0 + steps * p1, q0 + steps * q1, n - steps * d
+        if rest >= d:  # the next convergent does not fit; this is the furthest step towards it
+            return (p1, q1, sign * d) if d * q2 <= rest * q1 else (p2, q2, -sign * rest)
+        p0, q0, p1, q1 = p1, q1, p2, q2
+        n, d, sign = d, rest, -sign
+    return p1, q1, 0
 
 
+@micropython.native
 def plan(frequency_hz: int, reference_hz: int, level_dbm: int) -> tuple[list[int], int]:
     """The registers R0 to R5, and the frequency that they really give."""
     halvings = 0
-    while frequency_hz << halvings < _LOWEST_VCO_HZ:
+    while frequency_hz < _LOWEST_HZ_BY_HALVINGS[halvings]:
         halvings += 1
     r = -(-reference_hz // _HIGHEST_PFD_HZ)
-    top, mod = nearest_fraction((frequency_hz << halvings) * r, reference_hz)
-    whole, frac = divmod(top, mod)
+    whole, rest = divmod(frequency_hz * (r << halvings), reference_hz)
+    frac, mod, error = _nearest_fraction(rest, reference_hz)
+    if frac == mod:
+        whole, frac = whole + 1, 0
     band_divider = -(-reference_hz // (r * _BAND_SELECT_HZ))
     power = LEVELS_DBM.index(level_dbm)
     registers = [
@@ -59,30 +65,65 @@ def plan(frequency_hz: int, reference_hz: int, level_dbm: int) -> tuple[list[int
         0x00580005,  # the LD pin shows digital lock
     ]
     bottom = mod * r << halvings
-    return registers, (reference_hz * top + bottom // 2) // bottom
+    return registers, frequency_hz + (error + bottom // 2) // bottom
 
 
 class ADF4351:
-    def __init__(self, spi: SPI, latch: Pin, lock: Pin, reference_hz: int) -> None:
+    """`start` a plan's registers, do something else meanwhile, and then `await_lock`."""
+
+    def __init__(self, spi: SPI, latch: Pin, lock: Pin) -> None:
         self._spi = spi
         self._latch = latch
-        self._reference_hz = reference_hz
+        self._word = bytearray(4)
+        self._registers = [0, 0, 0, 0, _VCO_OFF, 0]
+        self._started_us = time.ticks_us()
         self.locked = lock
 
-    def tune(self, frequency_hz: int, level_dbm: int, on: bool) -> int:
-        """Returns the frequency really set, once the loop has locked or has had its time."""
-        registers, actual_hz = plan(frequency_hz, self._reference_hz, level_dbm)
-        if not on:  # a muted output still leaks about -40 dBm, so stop the oscillator too
-            registers[4] = registers[4] & ~_OUTPUT_ON | _VCO_OFF
-        for register in reversed(registers):  # R0 goes last, and sets the others to work
-            self._latch(0)
-            self._spi.write(struct.pack(">I", register))
-            self._latch(1)
+    @micropython.native
+    def start(self, registers: list[int], every: bool) -> None:
+        """Writes the registers that change, or `every` one."""
+        before = self._registers
+        for number in range(5, 0, -1):
+            if every or registers[number] != before[number]:
+                self._write(registers[number])
+        if before[4] & ~registers[4] & _VCO_OFF:
+            time.sleep_us(_WAKE_US)
+        self._write(registers[0])  # it goes last, and sets the others to work
+        self._started_us = time.ticks_us()
+        self._registers = registers
+
+    def stop(self, registers: list[int]) -> None:
+        """A muted output still leaks about -40 dBm, so this stops the oscillator too."""
+        registers[4] = registers[4] & ~_OUTPUT_ON | _VCO_OFF
+        self.start(registers, True)
+
+    def mute(self, muted: bool) -> None:
+        """R4's output switch acts at once, and the loop stays locked."""
+        self._write(self._registers[4] & ~_OUTPUT_ON if muted else self._registers[4])
+
+    def await_lock(self) -> bool:
+        """With no lock it tries once more, in case the chip woke slowly or had lost its supply."""
+        if self._locks():
+            return True
+        self.start(self._registers, True)
+        return self._locks()
+
+    @micropython.native
+    def _locks(self) -> bool:
+        locked = self.locked
+        while True:
+            waited_us = time.ticks_diff(time.ticks_us(), self._started_us)
+            if waited_us < _BAND_SELECT_US:
+                time.sleep_us(min(_BAND_SELECT_US - waited_us, _BAND_SELECT_US))
+            if locked():
+                return True
+            if not 0 <= waited_us <= _LOCK_PATIENCE_US:
+                return False
+            time.sleep_us(10 + (waited_us >> 5))
+
+    @micropython.native
+    def _write(self, register: int) -> None:
+        struct.pack_into(">I", self._word, 0, register)
+        self._spi.write(self._word)
+        self._latch(1)
         self._latch(0)
-        began = time.ticks_us()
-        time.sleep_us(_BAND_SELECT_US)
-        while on and not self.locked():
-            if time.ticks_diff(time.ticks_us(), began) > _LOCK_PATIENCE_US:
-                break
-            time.sleep_us(50)
-        return actual_hz

@@ -17,6 +17,8 @@ _RESULT = const(0)
 _POINT_AT_CONFIG = b"\x01"
 _START_SINGLE_ENDED = const(0xC1)  # high byte: start, an input against ground, single shot
 _FASTEST_NO_COMPARATOR = const(0xE3)  # low byte: 860 samples a second
+_SLOW_NO_COMPARATOR = const(0x83)  # 128 samples a second, where an ADS1015 makes 1,600
+_TELLING_US = (2000, 6000)  # between these an ADS1015 has finished, and an ADS1115 has not
 _WIDEST = const(4)  # a range is 0.256 V << shift
 _SOONEST_US = const(1040)  # its oscillator may run 10% fast
 _PATIENCE_US = const(20_000)
@@ -41,6 +43,8 @@ class ADS1115(Multiplexed):
         self._shifts = bytearray([shift] * 4)
         self.top_v = min(3.3, 0.256 * (1 << (_WIDEST if self._automatic else shift)))
         self.noise_v = 7.8e-6 * (1 << shift)
+        # Its inputs return to 0.7 V: through 100 MΩ on the two narrow ranges, and else 3 to 6 MΩ.
+        self.quiet_v = 6e-4 if shift < 2 else 2e-3
         self._config = bytearray([1, 0, _FASTEST_NO_COMPARATOR])
         self._word = bytearray(2)
         self._status = bytearray(1)  # the configuration's high byte; a read may end after it
@@ -50,8 +54,21 @@ class ADS1115(Multiplexed):
         try:
             i2c.writeto(address, _POINT_AT_CONFIG)
             self._finish()
+            if self._is_ads1015():
+                self.noise_v *= 16
+                self.impostor = "the ADS1115 is really a 12-bit ADS1015"
         except OSError:
             raise self._missing()
+
+    def _is_ads1015(self) -> bool:
+        """It has the same registers, and modules with it are sold as ADS1115s. But it is faster."""
+        self._started_us = time.ticks_us()
+        self._i2c.writeto(self._address, bytes([1, _START_SINGLE_ENDED | 10, _SLOW_NO_COMPARATOR]))
+        time.sleep_us(_TELLING_US[0])
+        self._i2c.readfrom_into(self._address, self._status)
+        early = self._status[0] & 0x80 and self._elapsed_us() < _TELLING_US[1]
+        self._finish()
+        return bool(early)
 
     def restart(self) -> None:
         super().restart()

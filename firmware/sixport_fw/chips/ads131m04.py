@@ -65,6 +65,7 @@ class ADS131M04(Converter):
     """
 
     offset_v = 1e-3
+    quiet_v = 6e-5  # four times the typical offset of channels 1 to 3, with global chop
 
     def __init__(
         self, spi: SPI, select: Pin, ready: Pin, reset: Pin, oversampling: int, range_v: float
@@ -72,6 +73,7 @@ class ADS131M04(Converter):
         self._spi = spi
         self._select = select
         self._ready = ready
+        self._sync = reset
         self._idle = bytearray(18)
         self._frame = bytearray(18)
         self._spare = array("i", [0] * 4)
@@ -82,6 +84,8 @@ class ADS131M04(Converter):
         rate_code = [128 << code for code in range(8)].index(oversampling)
         self.top_v = self.span_v = _REFERENCE_V / (1 << gain_code)
         self.noise_v = _NOISE_UV[rate_code] * 0.71e-6
+        self._period_us = (16 + 3 * oversampling) * 1000 // 4096
+        self._read_us = time.ticks_us()
         self._patience_us = 20_000 + 3 * oversampling  # four periods, at 0.73 us a unit
 
         reset(0)
@@ -98,10 +102,15 @@ class ADS131M04(Converter):
         self._write(_GAIN, gain_code * 0x1111)
         self._write(_CFG, _GLOBAL_CHOP)
 
+    @micropython.native
     def restart(self) -> None:
-        self._exchange(self._idle)  # it queues two results, and they may be old
+        """A short pulse starts the conversions afresh, so none has to be thrown away."""
+        sync = self._sync
+        sync(0)
+        sync(1)
+        self._exchange(self._idle)  # it queues two results, and DRDY may still be telling of them
         self._exchange(self._idle)
-        self._to_skip = 2  # the conversion under way is part of the next two results
+        self._to_skip = 0
 
     @micropython.native
     def scan(self, counts: array[int], overlap: bool) -> int:
@@ -109,6 +118,9 @@ class ADS131M04(Converter):
         while True:
             if self._ready():
                 self._await_result()
+            elif overlap and time.ticks_diff(time.ticks_us(), self._read_us) > self._period_us:
+                self._exchange(self._idle)  # two results may be queued, and this is the older
+            self._read_us = time.ticks_us()
             self._exchange(self._idle)
             if self._to_skip:
                 self._to_skip -= 1
@@ -124,12 +136,14 @@ class ADS131M04(Converter):
             if bad_frames == _MOST_BAD_FRAMES:
                 raise ConverterError("the ADS131M04's data fail their CRC; check its SPI wiring")
 
+    @micropython.native
     def _await_result(self) -> None:
         began = time.ticks_us()
         while self._ready():
             if time.ticks_diff(time.ticks_us(), began) > self._patience_us and self._ready():
                 raise ConverterError("the ADS131M04 does not convert; check its clock and DRDY")
 
+    @micropython.native
     def _exchange(self, sent: bytearray) -> None:
         self._select(0)
         self._spi.write_readinto(sent, self._frame)

@@ -16,6 +16,9 @@ class Converter:
     top_v = 0.0  # the most that it can read
     noise_v = 0.0  # rms, in one scan
     offset_v = 0.0  # the most that its own offset can plausibly be
+    quiet_v = 1e3  # with no amplifier and the source off, a reading above this is pick-up
+    glance_scans = 6  # in a quick look for pick-up
+    impostor = ""  # what is wrong, if the chip is a lesser one than it should be
     crc_errors = 0
 
     def restart(self) -> None:
@@ -37,6 +40,8 @@ class Multiplexed(Converter):
     Passes run 0 1 2 3, then 3 2 1 0, and a scan is the sum of two in a row. Every channel is then
     centred on the same instant, so a linear drift of the source leaves their ratios alone.
     """
+
+    glance_scans = 2  # since each takes eight conversions
 
     def __init__(self) -> None:
         self._earlier = array("i", [0] * 4)

@@ -15,7 +15,7 @@ _SCANS = 16
 _DISTINCT = 0.02
 _FORMS = """Connect each standard, then type its value in one of these forms, or 'quit':
   short   open   match   0.68@81   0.3-0.2j   75+j20ohm
-Add its line's one-way delay if it has one, as in 'short 120ps'. Spread them
+Add its line's one-way delay if it has one, as in 'short+120ps'. Spread them
 over the Smith chart: a match and four shorts of different lengths will do."""
 _DOUBTS = (
     (flags.STANDARDS_DISAGREE, "The readings do not fit these values: one is wrong or was loose."),
@@ -66,13 +66,18 @@ def _seven_figures(value: float) -> float:
     return float("%.7g" % value)
 
 
-def calibrate(shell: Shell, arguments: list[str]) -> None:
+def do_calibrate(shell: Shell, arguments: list[str]) -> None:
     words.expect(arguments, "calibrate")
     instrument, port = shell.instrument, shell.port
     frequency_hz, z0_ohm = instrument.source.frequency_hz, instrument.settings["z0_ohm"]
     instrument.sampler()
     if instrument.source.manual and not instrument.is_zeroed():
         raise StateError("the offsets have not been measured; type 'zero' first")
+    if instrument.source.flags() & flags.UNFILTERED:
+        raise StateError(
+            f"no filter serves {words.hertz_text(frequency_hz)}, so harmonics would spoil the "
+            + "calibration; fit one, and name it in the setting bands or filters"
+        )
     if instrument.calibration:
         text.wrapped(port, "This will replace the " + instrument.calibration.summary())
         shell.editor.confirm("Go on?")
@@ -83,7 +88,6 @@ def calibrate(shell: Shell, arguments: list[str]) -> None:
         _take_standard(shell, index, gammas, watts)
     matrix, raised, doubt = _solve_until_accepted(shell, gammas, watts)
 
-    shell.abandon_upload()
     upload = calibration.CalibrationUpload(z0_ohm)
     upload.add(frequency_hz, raised, ["%.8e" % x for row in matrix for x in row])
     rows = [[g.real, g.imag] + row for g, row in zip(gammas, watts)]

@@ -11,7 +11,7 @@ if TYPE_CHECKING:
 _FAR_Q = 5.0  # past this a detector only samples the source, and its error, as |q|², says nothing
 
 
-def cal(shell: Shell, arguments: list[str]) -> None:
+def do_cal(shell: Shell, arguments: list[str]) -> None:
     instrument, port = shell.instrument, shell.port
     if arguments != ["clear"]:
         words.expect(arguments, "cal, or cal clear")

@@ -43,7 +43,7 @@ def _line(reading: Reading, full_scale_v: float, calibrated: bool, mode: str) ->
     return "|%s|%s%-36s %s" % ("|".join(bars), "?" if reading.flags else " ", result[:36], mode)
 
 
-def live(shell: Shell, arguments: list[str]) -> None:
+def do_live(shell: Shell, arguments: list[str]) -> None:
     words.expect(arguments, "live")
     port, meter, instrument = shell.port, shell.meter(), shell.instrument
     meter.begin()

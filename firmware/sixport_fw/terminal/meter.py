@@ -5,7 +5,7 @@ import time
 
 from machine import PWM, Pin
 
-from sixport_fw import flags, heap, pins
+from sixport_fw import flags, heap, pins, wiring
 from sixport_fw.errors import Stopped
 from sixport_fw.instrument import Instrument
 from sixport_fw.port import COMMAND_START, Port
@@ -19,26 +19,10 @@ if TYPE_CHECKING:
     from sixport_fw.gamma import Solver
     from sixport_fw.power import Power
 
-# Millivolts from the reference board's SMS7630 detector, simulated, with -30, -28 ... dBm on the
-# line. It stands in until measured laws are uploaded.
-_TYPICAL_MV = (
-    "0.02017 0.03196 0.05065 0.08026 0.1271 0.2014 0.3188 0.5045 0.7976 1.259 1.983 3.112 4.859 "
-    "7.528 11.54 17.42 25.84 37.54 53.38 74.37 101.8 137.3 182.8 241.1 315.4 409.8"
-)
 _ALARMS = ((flags.NO_SIGNAL, 2000), (flags.SATURATION, 400))  # and the buzzer's tone, in hertz
 _BEEP_MS = 80
 _WARMER_K = 5
 _OPEN_OHM = 1e9
-
-
-def typical_power() -> Power:
-    volts = [float(word) / 1000 for word in _TYPICAL_MV.split()]
-    power: Power = heap.load("power").Power([len(volts) - 1] * 4, volts[:1] * 4, volts[-1:] * 4)
-    for i in range(len(volts) - 1):
-        n = math.log(10**0.2) / math.log(volts[i + 1] / volts[i])
-        for channel in range(4):
-            power.set_segment(channel, i, volts[i], 10 ** (0.2 * i - 6), n)
-    return power
 
 
 class Reading:
@@ -75,7 +59,7 @@ class Meter:
         self._port = port
         self._typical: Power | None = None
         self._solver: Solver | None = None
-        self._led = Pin(pins.LED, Pin.OUT, value=0)
+        self._led = wiring.open_led()
         self._sounding = 0
 
     def tick(self) -> None:
@@ -92,20 +76,25 @@ class Meter:
             self._typical = None
             self._power = instrument.laws.power(self.tick)
         else:
-            self._power = self._typical = self._typical or typical_power()
+            self._typical = self._typical or heap.load("terminal.typical").typical_power()
+            self._power = self._typical
         stored, frequency_hz = instrument.calibration, instrument.source.frequency_hz
         self._solver = None
         if stored and stored.around(frequency_hz):
             self._solver = heap.load("gamma").Solver(*stored.matrix(frequency_hz))
             self._calibrated_ohm = stored.z0_ohm
-        self.sampler = instrument.prepare(self.tick)
+        self.sampler = instrument.prepare(instrument.settings["chop"], self.tick)
         self._sounding = 0
+
+    def rest(self) -> None:
+        """Lets go of the solver, whose floats lie all over the heap. `begin` makes another."""
+        self._solver = None
 
     def take(self, filtered: bool = True, least_scans: int = 1) -> Reading:
         """Six samples, which show up unsteady channels: their majority, or else the last alone."""
         sampler, scans = self.sampler, max(self._instrument.settings["average"], least_scans)
         sampler.converter.restart()
-        raised = sampler.majority(scans, False, self.tick) | self._instrument.source_flags()
+        raised = sampler.majority(scans, False, self.tick) | self._instrument.source.flags()
         if not filtered:
             sampler.recall(5)
         reading = self._interpret(sampler.levels, raised)
@@ -132,6 +121,8 @@ class Meter:
             notes.append(wanted + ", if you have not")
         if source.manual and not instrument.is_zeroed():
             notes.append("the offsets have not been measured; type 'zero'")
+        if instrument.zero_fault and not instrument.settings["chop"]:
+            notes.append(instrument.zero_fault)
         if not instrument.laws:
             notes.append("a typical diode law is in use; 'sixport upload' stores measured ones")
         if not stored:

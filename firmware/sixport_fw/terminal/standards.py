@@ -1,12 +1,14 @@
 """A standard's Γ, from the way that it is typed."""
 
 import math
+import re
 
 from sixport_fw import words
 from sixport_fw.errors import CommandError
 
 _NAMED = {"short": -1 + 0j, "open": 1 + 0j, "match": 0j, "load": 0j}
 _SECONDS = {"ps": 1e-12, "ns": 1e-9}
+_OFFSET = re.compile(r"^(.*[^ +])[ +]+([^ +]*[^ +a-z]) *(ps|ns|db)$")
 
 
 def _rectangular(word: str) -> complex:
@@ -25,14 +27,15 @@ def _rectangular(word: str) -> complex:
 
 
 def parse_standard(line: str, frequency_hz: int, z0_ohm: float) -> complex:
-    parts, turns = line.split(), 0.0
-    if len(parts) > 2 and parts[-1] in _SECONDS:
-        parts[-2:] = [parts[-2] + parts[-1]]
-    if len(parts) > 1 and parts[-1][-2:] in _SECONDS:
-        delay = parts.pop()
-        seconds = words.number(delay[:-2], "a delay", 0, 1e5) * _SECONDS[delay[-2:]]
-        turns = -2 * seconds * frequency_hz
-    word = words.joined(parts)
+    """`line` may end in a delay and a pad, each one way: "open+150ps+3db", or "open 150 ps"."""
+    turns, kept = 0.0, 1.0
+    while match := _OFFSET.match(line):
+        line, size, unit = match.group(1), match.group(2), match.group(3)
+        if unit == "db":
+            kept *= 10 ** (-words.number(size, "a pad's loss", 0, 200) / 10)
+        else:
+            turns -= 2 * words.number(size, "a delay", 0, 1e5) * _SECONDS[unit] * frequency_hz
+    word = words.joined(line.split())
     if word in _NAMED:
         gamma = _NAMED[word]
     elif "@" in word:
@@ -47,4 +50,4 @@ def parse_standard(line: str, frequency_hz: int, z0_ohm: float) -> complex:
     if abs(gamma) > 1.05:
         raise CommandError("a passive standard reflects at most 1; for an impedance add 'ohm'")
     angle_rad = 2 * math.pi * (turns % 1)
-    return gamma * complex(math.cos(angle_rad), math.sin(angle_rad))
+    return kept * gamma * complex(math.cos(angle_rad), math.sin(angle_rad))

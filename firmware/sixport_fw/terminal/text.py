@@ -5,6 +5,7 @@ import math
 from sixport_fw import flags
 from sixport_fw.port import Port
 
+FOUR = "%14s" * 4  # a column for each detector
 _WIDTH = 79
 _PREFIXES = ((1.0, ""), (1e-3, "m"), (1e-6, "u"), (1e-9, "n"), (1e-12, "p"))
 # The flag, a few words for a table, and what to do about it.
@@ -12,6 +13,8 @@ WARNINGS = (
     (flags.NO_SIGNAL, "no signal", "check the source, its filter and its cable"),
     (flags.SATURATION, "saturation", "lower the level or the gain"),
     (flags.SOURCE_UNLOCKED, "unlocked", "check the synthesiser's supply and reference"),
+    (flags.UNFILTERED, "unfiltered", "harmonics pass here; fit a filter, and set bands or filters"),
+    (flags.PICK_UP, "pick-up", "a transmitter gets in; 'set chop on', or if it is, move or wait"),
     (flags.UNSTEADY, "unsteady", "tighten the connectors, and keep the load still"),
     (flags.OUTSIDE_DIODE_TABLE, "outside diode table", "change the level"),
     (flags.SPARSE_CALIBRATION, "interpolated", "'cal' names the calibrated frequencies"),
@@ -67,10 +70,10 @@ def impedance(value: complex, gap: str = " ") -> str:
 
 
 def vswr(gamma: complex) -> str:
-    """A passive load has none at |Γ| = 1, and an active one none at all."""
+    """It is infinite at |Γ| = 1, and there is none above."""
     size = abs(gamma)
     if size >= 0.9998:
-        return "inf" if size < 1.02 else "active"
+        return "inf" if size < 1.00005 else "-" if size < 1.02 else "active"
     ratio = (1 + size) / (1 - size)
     return ("%.3f" if ratio < 10 else "%.1f") % ratio
 

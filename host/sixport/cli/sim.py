@@ -11,7 +11,6 @@ import click
 from sixport.cli.options import warn
 from sixport.core.units import parse_quantity
 from sixport.errors import InputError, SixportError
-from sixport.files.formats.definitions import TERMINATIONS, parse_definition
 from sixport.instrument import simulated
 from sixport.instrument.ports import chosen_timeout
 from sixport.standards.presets import PRESETS as KITS
@@ -20,7 +19,7 @@ from sixport_sim.board import PtyServer
 
 _OTHER_LOADS = {
     "pad_short": "the default kit's standard of that name; also pad_open",
-    "short+50ps": "a short, open or match behind a delay, and any pad: open+150ps+3dB",
+    "short+50ps": "any load behind a delay and a pad: also short 50ps, open+150ps+3dB",
     "0.5@45": "a reflection: its magnitude, and its angle in degrees",
     "75+j20ohm": "an impedance",
     "FILE.s1p": "port 1 of a Touchstone file",
@@ -40,7 +39,9 @@ _OTHER_LOADS = {
     metavar="NAME|FILE",
     help=f"The junction: {', '.join(PRESETS)}, or a file from `sixport design sampled-line`.",
 )
-@click.option("--converter", type=click.Choice(["ads131m04", "ads1115", "pico"]))
+@click.option("--converter", type=click.Choice(["ads131m04", "ads1115", "ads1015", "pico"]))
+@click.option("--pickup", metavar="DBM", help="A transmitter that the test port receives: -20dBm.")
+@click.option("--filters", type=click.Choice(["pins", "board"]), help="Which filters are fitted.")
 @click.option("--seed", metavar="N", help="Chooses the noise.")
 @click.option("--unit", metavar="N", help="Chooses the diodes: another board of the same design.")
 def command(load: str, **choices: str | None) -> None:
@@ -97,7 +98,5 @@ def _connect(load: str, bench: Bench) -> None:
     kit = KITS["default"]
     if load not in LOADS and load in (standard.name for standard in kit.standards):
         bench.connect(kit[load].reflection)
-    elif load.partition("+")[0].strip() in TERMINATIONS and load not in LOADS:
-        bench.connect(parse_definition(load).reflection)
     else:
         simulated.connect_load(bench, load)

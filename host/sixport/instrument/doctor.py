@@ -1,8 +1,8 @@
 """Checking a board from its port to its detectors, and saying what to fix."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
-from typing import Literal
+from typing import Any, Literal
 
 import numpy as np
 
@@ -57,7 +57,7 @@ def examine(instrument: Instrument) -> Iterator[Check]:
         yield Check("converter", "fault", fault, f"{_WIRING[identity.converter]}; {other}")
     else:
         full_scale = format_quantity(status["full_scale_v"], "V", 3)
-        yield Check("converter", "ok", f"{identity.converter}, full scale {full_scale}")
+        yield _converter(f"{identity.converter}, full scale {full_scale}", instrument)
         try:
             yield from _radio(instrument, identity.source == "manual", status["frequency_hz"])
         except InstrumentError as error:
@@ -77,6 +77,20 @@ def _versions(firmware: str, micropython: str) -> Check:
     return Check("versions", "ok", found)
 
 
+def _converter(found: str, instrument: Instrument) -> Check:
+    settings = instrument.settings
+    if impostor := instrument.status.get("converter_impostor"):
+        fix = "its steps are 16 times as coarse, and Γ is far less sure; fit a true ADS1115"
+        return Check("converter", "fault", impostor, fix)
+    if settings["converter"] == "ads1115" and settings["gain"] == 1 and settings["range_v"] > 0.513:
+        fix = (
+            "on this range its inputs put about 1 mV on the detectors, which drifts; "
+            "run `sixport upload --set range_v=0.256`"
+        )
+        return Check("converter", "note", found, fix)
+    return Check("converter", "ok", found)
+
+
 def _radio(instrument: Instrument, manual: bool, present_hz: float) -> Iterator[Check]:
     if manual:
         at = format_quantity(present_hz, "Hz")
@@ -89,11 +103,24 @@ def _radio(instrument: Instrument, manual: bool, present_hz: float) -> Iterator[
             points.append(instrument.read(samples=_SAMPLES))
         yield _lock(points)
     # A filter that is fitted by hand passes only some of the frequencies.
-    everywhere = instrument.settings["filters"] != "ask"
-    levels = _levels(points, everywhere)
+    settings = instrument.settings
+    levels = _levels(points, settings["filters"] != "ask", settings)
     yield levels
     if levels.verdict != "fault":
         yield _noise([point for point in points if not _raised(point, Flag.NO_SIGNAL)])
+        yield from _pick_up(points, instrument.status.get("zero_fault"), settings.get("chop"))
+
+
+def _pick_up(points: list[Readings], zero_fault: str | None, chop: bool | None) -> Iterator[Check]:
+    if not any(_raised(point, Flag.PICK_UP) for point in points):
+        return
+    fix = "run this again with a match on the test port. If that cures it, "
+    if chop:
+        fix += "the transmitter is too strong for chopping, or comes in bursts"
+    else:
+        fix += "a transmitter is near: measure with --chop, or run `sixport upload --set chop=on`"
+    found = zero_fault or "the detectors see a signal with the source off"
+    yield Check("zero", "fault" if zero_fault and not chop else "note", found, fix)
 
 
 def _raised(point: Readings, flag: Flag) -> bool:
@@ -116,7 +143,7 @@ def _lock(points: list[Readings]) -> Check:
     return Check("lock", "ok", f"the synthesiser locks at {len(points)} frequencies to 4.4 GHz")
 
 
-def _levels(points: list[Readings], everywhere: bool) -> Check:
+def _levels(points: list[Readings], everywhere: bool, settings: Mapping[str, Any]) -> Check:
     volts = np.array([point.values.mean(axis=0) for point in points])  # (frequencies, 4)
     best = volts.max(axis=0)
     found = f"up to {_each(best)}"
@@ -125,16 +152,30 @@ def _levels(points: list[Readings], everywhere: bool) -> Check:
         return Check("levels", "fault", f"the converter saturates at {saturated}", fix)
     reversed_ = -volts.min(axis=0) > max(_REVERSED * np.abs(volts).max(), _LARGEST_OFFSET_V)
     if reversed_.any():
-        fix = "turn the diode round, or swap the converter's inputs"
+        fix = _polarity_cure(reversed_, settings)
         return Check("levels", "fault", f"a negative voltage from {_named(reversed_)}", fix)
     silent = [_raised(point, Flag.NO_SIGNAL) for point in points]
     if all(silent) or (any(silent) and everywhere):
         fix = "check that the source is on, and its cable and filters"
+        if settings["converter"] == "pico":
+            fix += "; this converter also reads nothing from diodes that are in backwards"
         return Check("levels", "fault", f"no signal at {_where(points, Flag.NO_SIGNAL)}", fix)
     if (weak := best < _WEAK * best.max()).any():
         fix = "try with a match on the test port; then check the diode's direction and joints"
         return Check("levels", "fault", f"next to nothing from {_named(weak)}: {found}", fix)
     return Check("levels", "ok", found)
+
+
+def _polarity_cure(negative: Boolean, settings: Mapping[str, Any]) -> str:
+    if not negative.all():
+        return "all four diodes must face one way: turn it round, or swap the converter's inputs"
+    if settings.get("polarity") == "negative":
+        return "the diodes face the usual way; run `sixport upload --set polarity=positive`"
+    flash = "`sixport flash`, and then " * ("polarity" not in settings)
+    cure = f"the diodes are in backwards; run {flash}`sixport upload --set polarity=negative`"
+    if settings["converter"] == "ads1115":
+        return cure + ", or better turn them round: an ADS1115 is not rated below ground"
+    return cure + ", which cures it"
 
 
 def _noise(points: list[Readings]) -> Check:

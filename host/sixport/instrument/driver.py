@@ -13,11 +13,19 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from sixport.core.arguments import expect
-from sixport.core.arrays import Real
+from sixport.core.arrays import Boolean, Real
+from sixport.core.flags import Flag
 from sixport.core.readings import Readings
 from sixport.errors import InputError, InstrumentError, SixportWarning
-from sixport.instrument import stored
-from sixport.instrument.acquisition import MAX_SAMPLES, Acquisition, Progress, Sample
+from sixport.instrument import filters, stored
+from sixport.instrument.acquisition import (
+    MAX_SAMPLES,
+    Acquisition,
+    Arrived,
+    FlagsAt,
+    Progress,
+    Sample,
+)
 from sixport.instrument.frames import PROTOCOL
 from sixport.instrument.link import Link
 from sixport.instrument.pauses import Ask
@@ -28,6 +36,8 @@ if TYPE_CHECKING:
     from sixport_sim import Bench
 
 DEFAULT_SAMPLES = 8  # enough to tell each point's noise from its own scatter
+_NEWER_SETTINGS = ("chop", "polarity")  # than firmware 0.1
+_FAST_SETTLE_US = 200  # after lock: five time constants of a detector at room temperature
 MAX_AVERAGE = 1024  # scans in one sample of a stream: the firmware's limit
 
 
@@ -97,6 +107,8 @@ class Instrument:
         samples: int = DEFAULT_SAMPLES,
         progress: Progress | None = None,
         active: bool = False,
+        fast: bool = False,
+        chop: bool | None = None,
     ) -> Measurement:
         """Sweep the load that is connected, and correct the readings.
 
@@ -106,6 +118,7 @@ class Instrument:
             samples: readings at each frequency.
             progress: called with the points done and the points in all, at least once a second.
             active: the load may have gain, so |Γ| ≤ 1 is never assumed.
+            fast, chop: as for `sweep`.
 
         Returns:
             Γ at the frequencies really set, with its covariance and flags, the board's included.
@@ -115,7 +128,7 @@ class Instrument:
         expect(calibration, Calibration, "load_calibration")
         warn_if_not_zeroed(self)
         wanted_hz = calibration.frequency_hz if frequency_hz is None else frequency_hz
-        readings = self.sweep(wanted_hz, samples=samples, progress=progress)
+        readings = self.sweep(wanted_hz, samples=samples, progress=progress, fast=fast, chop=chop)
         return corrected(self, calibration, readings, active=active)
 
     def sweep(
@@ -124,6 +137,9 @@ class Instrument:
         *,
         samples: int = DEFAULT_SAMPLES,
         progress: Progress | None = None,
+        fast: bool = False,
+        chop: bool | None = None,
+        arrived: Arrived | None = None,
     ) -> Readings:
         """Read the detectors at each frequency in turn.
 
@@ -131,18 +147,38 @@ class Instrument:
             frequency_hz: (F,), in any order.
             samples: readings at each frequency.
             progress: called with the points done and the points in all, at least once a second.
+            fast: one sample at each frequency, whatever `samples` is, and the least wait.
+            chop: take pick-up away, by reading with the source muted too. It takes five times as
+                long. By default the board's setting `chop` decides.
+            arrived: called with each point's `Readings` as it is finished. Pick-up that is found
+                at the end of the sweep is flagged only in what is returned.
 
         Returns:
             F·samples rows of raw volts at the frequencies really set, with the board's flags. A
                 sweep that fails raises SweepInterruptedError, whose `readings` are the points so
-                far.
+                far, or None. Any other exception, such as KeyboardInterrupt, gets `readings` too.
         """
-        count = _whole("samples", samples, MAX_SAMPLES)
-        return self._acquisition.sweep(_whole_hertz(frequency_hz), count, progress)
+        count, options = _whole("samples", samples, MAX_SAMPLES), self._chopping(chop)
+        if fast and "settle" in self._options:
+            options.append(f"settle={_FAST_SETTLE_US}")
+        elif fast:
+            warnings.warn(self._too_old("sweep at full speed"), SixportWarning, stacklevel=2)
+        return self._acquisition.sweep(
+            _whole_hertz(frequency_hz),
+            1 if fast else count,
+            options,
+            progress=progress,
+            arrived=arrived,
+            flags_at=self._missing_flags(),
+        )
 
-    def read(self, *, samples: int = DEFAULT_SAMPLES) -> Readings:
-        """`samples` rows of raw volts with the board's flags, at the frequency that is set now."""
-        return self._acquisition.sweep(None, _whole("samples", samples, MAX_SAMPLES), None)
+    def read(self, *, samples: int = DEFAULT_SAMPLES, chop: bool | None = None) -> Readings:
+        """`samples` rows of raw volts with the board's flags, at the frequency that is set now.
+
+        `chop` is as for `sweep`.
+        """
+        count, options = _whole("samples", samples, MAX_SAMPLES), self._chopping(chop)
+        return self._acquisition.sweep(None, count, options, flags_at=self._missing_flags())
 
     def stream(
         self,
@@ -150,6 +186,7 @@ class Instrument:
         *,
         data: Literal["volts", "watts", "gamma"] | None = None,
         average: int | None = None,
+        chop: bool | None = None,
     ) -> Generator[Sample, None, None]:
         """Yield a `Sample` as fast as the board gives them, until the loop is left.
 
@@ -158,15 +195,17 @@ class Instrument:
             data: how far the board itself works them out: to watts, unless it has no diode laws.
             average: the scans in each sample. Neighbours can share conversions, so judge noise by
                 `read` instead.
+            chop: as for `sweep`.
         """
         if data not in (None, "volts", "watts", "gamma"):
             raise InputError(f"a stream's data are 'volts', 'watts' or 'gamma', not {data!r}")
-        options = f"data={data or ('watts' if self.identity.has_detector else 'volts')}"
+        options = [f"data={data or ('watts' if self.identity.has_detector else 'volts')}"]
+        options += self._chopping(chop) + ["lease=on"] * ("lease" in self._options)
         if average is not None:
-            options += f" average={_whole('average', average, MAX_AVERAGE)}"
+            options.append(f"average={_whole('average', average, MAX_AVERAGE)}")
         if frequency_hz is not None:
             self.sweep([frequency_hz], samples=1)  # unlike `tune`, this asks for the right filter
-        return self._acquisition.stream(options)
+        return self._acquisition.stream(options, self._missing_flags())
 
     @property
     def lost_frames(self) -> int:
@@ -179,6 +218,10 @@ class Instrument:
         """Set the source, or record where a manual one is. Returns the frequency really set."""
         reply = self._link.request(f"freq {_whole_hertz([frequency_hz])[0]}")
         return float(reply["frequency_hz"])
+
+    def unfiltered(self, frequency_hz: ArrayLike) -> Boolean:
+        """True for each frequency that none of the board's filters serves, by its settings."""
+        return filters.unfiltered(self.settings, frequency_hz)
 
     def set_source(self, on: bool) -> None:
         """Switch the synthesiser's output. `tune` and `sweep` switch it on."""
@@ -219,7 +262,11 @@ class Instrument:
         before, changed = self.settings, []
         for name in settings.keys() - before.keys():
             like = [known for known in before if known.startswith(name)] or before
+            if name in _NEWER_SETTINGS:
+                raise InputError(self._too_old(f"have the setting {name}"))
             raise InputError(f"there is no setting {name!r}; the board has {', '.join(like)}")
+        if settings.get("filters") == "board" and not self._options:
+            raise InputError(self._too_old("know the filter board"))
         try:
             for name, value in settings.items():
                 self._link.request(f"set {name} {as_word(value)}")
@@ -264,6 +311,21 @@ class Instrument:
                 "`sixport.load_detector` and `sixport.load_calibration` read them from files"
             )
 
+    def _chopping(self, chop: bool | None) -> list[str]:
+        if "chop" not in self._options and chop:
+            raise InstrumentError(self._too_old("chop its source"))
+        return [f"chop={as_word(bool(chop))}"] * ("chop" in self._options and chop is not None)
+
+    def _missing_flags(self) -> FlagsAt | None:
+        """Firmware 0.1 does not flag unfiltered frequencies, so that is done here."""
+        if self._options:
+            return None
+        settings = self.settings
+        return lambda hertz: Flag.UNFILTERED.where(filters.unfiltered(settings, hertz))
+
+    def _too_old(self, to: str) -> str:
+        return f"the firmware on {self.port} is too old to {to}; run `sixport flash`"
+
     def _greet(self) -> None:
         identity = self._link.greet()
         if (protocol := identity.get("protocol")) != PROTOCOL:
@@ -273,6 +335,7 @@ class Instrument:
             )
         # Kept, so that the points of a sweep can be corrected after the board has gone.
         self._serial_number = identity.get("serial")
+        self._options: list[str] = identity.get("options", [])  # which firmware 0.1 does not list
         if identity.get("settings_damaged"):
             warnings.warn(
                 f"the board on {self.port} has damaged settings, and uses defaults in their place; "

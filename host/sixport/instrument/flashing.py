@@ -126,7 +126,8 @@ def find_pico() -> str:
         return picos[0]
     if drives := uf2.boot_drives():
         raise InstrumentError(
-            f"the Pico on {drives[0]} is waiting for MicroPython; {uf2.HOW_TO_INSTALL}"
+            f"the Pico on {drives[0]} is waiting for MicroPython; "
+            + uf2.how_to_install(uf2.board_id(drives[0]))
         )
     raise InstrumentError(
         "no Pico with MicroPython was found; use a cable that carries data, "

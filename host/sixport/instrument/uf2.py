@@ -8,10 +8,23 @@ from pathlib import Path
 
 from sixport.errors import FileError, InstrumentError
 
-HOW_TO_INSTALL = (
-    "download the Pico's MicroPython image from https://micropython.org/download/RPI_PICO/, "
-    "hold BOOTSEL while you plug the board in, and run `sixport flash --uf2 FILE.uf2`"
-)
+_IMAGES = {  # by the name of the boot drive, which does not tell a W from a plain one
+    "RPI-RP2": "RPI_PICO for a Pico, RPI_PICO_W for a Pico W",
+    "RP2350": "RPI_PICO2 for a Pico 2, RPI_PICO2_W for a Pico 2 W",
+}
+
+
+def how_to_install(board: str | None = None) -> str:
+    """What to do for MicroPython, on the kind of board that `board_id` gives, or on any."""
+    images = _IMAGES[board] if board else ", ".join(_IMAGES.values())
+    return (
+        f"download your board's MicroPython image from https://micropython.org/download/ "
+        f"({images}), hold BOOTSEL while you plug the board in, and run "
+        "`sixport flash --uf2 FILE.uf2`"
+    )
+
+
+HOW_TO_INSTALL = how_to_install()
 
 _BLOCK = struct.Struct("<8I476xI")
 _MAGIC = (0x0A324655, 0x9E5D5157, 0x0AB16F30)
@@ -24,7 +37,7 @@ def board_id(drive: Path) -> str | None:
     """The kind of board, "RPI-RP2" or "RP2350", whose boot drive this is; or None."""
     with suppress(OSError):
         info = (drive / "INFO_UF2.TXT").read_text("ascii", "replace")
-        return next((name for name in ("RPI-RP2", "RP2350") if name in info), None)
+        return next((name for name in _IMAGES if name in info), None)
     return None
 
 
@@ -68,8 +81,7 @@ def copy_image(image: bytes, drive: Path) -> None:
     for_rp2040 = any(block[7] == _RP2040_FAMILY for block in _BLOCK.iter_unpack(image))
     if for_rp2040 != (board == "RPI-RP2"):
         raise InstrumentError(
-            f"that image is for another chip than the {board} on {drive}; "
-            "a Pico and a Pico 2 each have their own"
+            f"that image is for another chip than the {board} on {drive}; take {_IMAGES[board]}"
         )
     try:
         with (drive / "micropython.uf2").open("wb") as file:

@@ -12,7 +12,8 @@ from sixport_sim.board.flash import PowerCut
 from sixport_sim.chips import Clock
 
 _CTRL_C = 3
-_BUFFERED_BYTES = 4096 + 256  # by the host's driver, and by the Pico
+_PICO_BYTES = 256
+_BUFFERED_BYTES = 4096 + _PICO_BYTES  # by the host's driver, and by the Pico
 _WRITE_TIMEOUT_US = 500_000
 _CALL_US = 10
 
@@ -26,6 +27,7 @@ class Console:
         self.powered = True
         self.interruptible = True
         self.idle = False
+        self.dtr = True
         self.corrupt: Callable[[bytes], bytes] | None = None
         self._clock = clock
         self._interrupted = False
@@ -94,8 +96,14 @@ class Console:
         return len(into)
 
     def write(self, data: bytes) -> int:
-        """Blocks for half a second, and then comes back short, if the host is not reading."""
+        """Blocks for half a second, and then comes back short, if the host is not reading.
+
+        With DTR low it succeeds and keeps only the latest bytes, as MicroPython does from 1.24.
+        """
         self._clock.now_us += _CALL_US + len(data)
+        if not self.dtr:
+            self.to_host[:] = (self.to_host + data)[-_PICO_BYTES:]
+            return len(data)
         end_us, sent = self._clock.now_us + _WRITE_TIMEOUT_US, 0
         while True:
             part = bytes(data[sent : sent + max(_BUFFERED_BYTES - len(self.to_host), 0)])

@@ -6,7 +6,9 @@ from collections.abc import Mapping, Sequence
 from typing import Any, Protocol
 
 from sixport_fw import pins
-from sixport_sim.chips import ADF4351, ADS131M04, ADS1115, Clock, PicoADC
+from sixport_sim.bench import Bench
+from sixport_sim.board.transmitter import Transmitter, beside
+from sixport_sim.chips import ADF4351, ADS131M04, ADS1015, ADS1115, Clock, PicoADC
 from sixport_sim.chips.common import require
 
 Converter = ADS131M04 | ADS1115 | PicoADC
@@ -51,6 +53,8 @@ class Hardware:
         generator_hz: the dial of a manual source; None for off.
         fitted_filter: the band of a filter fitted by hand, in place of the one the pins select.
         tones_hz: every tone that the buzzer has sounded.
+        transmitter: one that the test port receives, or None. It needs a `Bench`.
+        signs: -1 for each diode that is fitted backwards, and 1 for the others.
     """
 
     def __init__(self, bench: Detectors, settings: Mapping[str, Any], seed: int | None) -> None:
@@ -67,6 +71,9 @@ class Hardware:
         self.generator_hz: float | None = settings.get("frequency_hz", 1e9)
         self.fitted_filter: int | None = None
         self.tones_hz: list[int] = []
+        self.transmitter: Transmitter | None = None
+        self.signs = (1, 1, 1, 1)
+        self._picked_up: dict[tuple[Transmitter, float], list[float]] = {}
         self._manual = settings["source"] == "manual"
         self._gain = settings.get("gain", 1.0)
         self._levels = {pins.ADC_CS: 1, pins.ADC_SYNC: 1}
@@ -82,6 +89,10 @@ class Hardware:
     @property
     def led(self) -> bool:
         return bool(self._levels.get(pins.LED))
+
+    def fit_ads1015(self) -> None:
+        """Puts the 12-bit chip in the ADS1115's place. The board then needs a reset."""
+        self.converter = ADS1015(self.clock, self._inputs, random.Random(self.serial))
 
     def write_pin(self, pin: int, level: int) -> None:
         if self._levels.get(pin, 0) == level:
@@ -122,6 +133,10 @@ class Hardware:
 
     def i2c_device(self, address: int, rate_hz: float) -> ADS1115:
         if isinstance(self.converter, ADS1115) and self.converter.answers(address, rate_hz):
+            if isinstance(self.bench, Bench) and self._gain == 1:
+                detector = self.bench.junction.detectors[0]
+                video_ohm = detector.diode.video_ohm(self.bench.temperature_c)
+                self.converter.source_ohm = video_ohm + detector.filter_ohm
             return self.converter
         raise OSError(errno.EIO, "EIO")
 
@@ -132,6 +147,14 @@ class Hardware:
     def _number(self, bits: tuple[int, ...]) -> int:
         return sum(self._levels.get(pin, 0) << place for place, pin in enumerate(bits))
 
+    def _pick_up_v(self, transmitter: Transmitter) -> list[float]:
+        if not isinstance(self.bench, Bench):
+            raise TypeError("a transmitter needs a Bench to receive it")
+        key = transmitter, self.bench.temperature_c
+        if key not in self._picked_up:
+            self._picked_up[key] = transmitter.volts(self.bench)
+        return self._picked_up[key]
+
     def _inputs(self, start_us: float, end_us: float) -> Sequence[float]:
         """The converter's inputs. Until a change has settled, they keep what they last were."""
         synthesiser, time_s = self.synthesiser, (start_us + end_us) / 2e6
@@ -140,9 +163,13 @@ class Hardware:
         else:
             frequency_hz, level_dbm = synthesiser.output_hz, synthesiser.level_dbm
             volts = self.bench.detector_volts(frequency_hz, level_dbm, time_s, self.filter_band)
-        if self._gain != 1:
-            volts = [self._gain * v for v in volts]
-        settled_us = max(self._settled_us, synthesiser.locked_us + _DETECTOR_SETTLING_US)
+        if self.transmitter:
+            share = self.transmitter.share(start_us / 1e6, end_us / 1e6)
+            pairs = zip(volts, self._pick_up_v(self.transmitter), strict=True)
+            volts = [beside(own, share * stray) for own, stray in pairs]
+        if self._gain != 1 or -1 in self.signs:
+            volts = [self._gain * sign * v for sign, v in zip(self.signs, volts, strict=True)]
+        settled_us = max(self._settled_us, synthesiser.changed_us + _DETECTOR_SETTLING_US)
         if start_us >= settled_us:
             self._settled_volts = volts
             return volts

@@ -134,7 +134,8 @@ class MicroPythonBoard(Served):
     def _answer(self, link: socket.socket, request: bytes) -> None:
         serial, name, arguments = json.loads(request)
         gap_s, self._asked_s = time.monotonic() - self._asked_s, time.monotonic()
-        if gap_s > _REAL_PAUSE_S:
+        # A busy computer must not stretch the converter's short SYNC pulse into a reset.
+        if gap_s > _REAL_PAUSE_S and name != "write_pin":
             self._buses.sleep(round(gap_s * 1e6))
         error, value = None, None
         try:

@@ -72,6 +72,15 @@ class SimulatedBoard:
         return self.hardware.clock.now_us / 1e6
 
     @property
+    def dtr(self) -> bool:
+        """Set it to False for a host that has let go of the port, as a killed program does."""
+        return self._console.dtr
+
+    @dtr.setter
+    def dtr(self, high: bool) -> None:
+        self._console.dtr = high
+
+    @property
     def in_waiting(self) -> int:
         """How many bytes can be read at once. With none, the board first runs for a moment."""
         console = self._connected()

@@ -14,11 +14,17 @@ def _field(word: int, top: int, bottom: int) -> int:
 
 
 class ADF4351:
-    """Set `can_lock` to False for a module with no reference."""
+    """Set `can_lock` to False for a module with no reference.
+
+    An oscillator that picks its band within `wake_us` of being powered picks a wrong one, and does
+    not lock until R0 is written again. The datasheet gives no such time, so the default is none.
+    """
 
     def __init__(self, clock: Clock, reference_hz: int = 25_000_000) -> None:
         self.reference_hz = reference_hz
         self.can_lock = True
+        self.wake_us = 0.0
+        self.writes = 0
         self.registers: dict[int, int] = {}
         self.level_dbm = -4.0
         self.locked_us = 0.0
@@ -27,23 +33,29 @@ class ADF4351:
         self._latch = 0
         self._programmed_hz: float | None = None
         self._stale_until_us = 0.0
+        self._powered_us: float | None = None
+        self._awake = self._output_on = False
+        self.changed_us = 0.0  # when the output last changed, or will have stopped changing
 
     @property
     def frequency_hz(self) -> float | None:
         """The output frequency; None if it is off or cannot lock."""
-        return self._programmed_hz if self.can_lock else None
+        return self._programmed_hz if self._output_on and self._locks() else None
 
     @property
     def output_hz(self) -> float | None:
         """What comes out, locked or not."""
-        if self._programmed_hz is None or self.can_lock:
-            return self._programmed_hz
-        return self._programmed_hz * _PULLED
+        if self._programmed_hz is None or not self._output_on:
+            return None
+        return self._programmed_hz * (1 if self._locks() else _PULLED)
 
     def lock_pin(self) -> int:
-        if self.frequency_hz is None or _field(self.registers[5], 23, 22) != 1:
+        if not self._locks() or _field(self.registers[5], 23, 22) != 1:
             return 0
         return int(not self._stale_until_us <= self._clock.now_us < self.locked_us)
+
+    def _locks(self) -> bool:
+        return self.can_lock and self._awake and self._programmed_hz is not None
 
     def shift_in(self, data: bytes, mode: int, rate_hz: float) -> None:
         require(mode == 0 and rate_hz <= 20e6, "the ADF4351 takes SPI mode 0, up to 20 MHz")
@@ -62,8 +74,21 @@ class ADF4351:
         in_order = all(higher in self.registers for higher in range(number + 1, 6))
         require(in_order, "the ADF4351's registers are first written from R5 down to R0")
         self.registers[number] = word
-        if number == 0:
+        self.writes += 1
+        if number == 4:
+            self._switch(word)
+        elif number == 0:
             self._retune()
+
+    def _switch(self, r4: int) -> None:
+        """These bits are not buffered, so they act without R0."""
+        self.level_dbm = -4.0 + 3 * _field(r4, 4, 3)
+        self._output_on = bool(_field(r4, 5, 5))
+        self.changed_us = max(self.changed_us, self._clock.now_us)
+        if _field(r4, 11, 11):
+            self._powered_us = self._programmed_hz = None
+        elif self._powered_us is None:
+            self._powered_us = self._clock.now_us
 
     def _retune(self) -> None:
         r0, r1, r2, r3, r4, r5 = (self.registers[number] for number in range(6))
@@ -92,7 +117,7 @@ class ADF4351:
 
         now_us = self._clock.now_us
         self._stale_until_us = now_us + _STALE_LOCK_US if self.lock_pin() else now_us
-        self.locked_us = now_us + _LOCK_US
-        self.level_dbm = -4.0 + 3 * _field(r4, 4, 3)
-        on = _field(r4, 5, 5) and not _field(r4, 11, 11) and not _field(r2, 5, 5)
-        self._programmed_hz = float(vco_hz / (1 << halvings)) if on else None
+        self.changed_us = self.locked_us = now_us + _LOCK_US
+        self._awake = self._powered_us is not None and now_us >= self._powered_us + self.wake_us
+        running = self._powered_us is not None and not _field(r2, 5, 5)
+        self._programmed_hz = float(vco_hz / (1 << halvings)) if running else None

@@ -1,23 +1,31 @@
-"""The ADS1115: one 16-bit converter with four inputs, on I2C, in single-shot mode."""
+"""The ADS1115 and ADS1015: one converter with four inputs, on I2C, in single-shot mode."""
 
 import random
 
 from sixport_sim.chips.common import Clock, Inputs, quantise, require
 
 _RANGES_V = (6.144, 4.096, 2.048, 1.024, 0.512, 0.256, 0.256, 0.256)
-_RATES_HZ = (8, 16, 32, 64, 128, 250, 475, 860)
+_COMMON_MODE_OHM = (10e6, 6e6, 6e6, 3e6, 100e6, 100e6, 100e6, 100e6)  # by range
+_RETURN_V = 0.7  # to which that impedance leads
 _WAKE_US = 25
 _SUPPLY_V = 3.3
 _NOISE_CODES = 0.7
 
 
 class ADS1115:
-    """`fault` is None, "missing" or "hung". `speed` is its oscillator's, from 0.9 to 1.1."""
+    """`fault` is None, "missing" or "hung". `speed` is its oscillator's, from 0.9 to 1.1.
+
+    `source_ohm` is what each input looks back into. The input's current makes an offset in it.
+    """
+
+    _rates_hz = (8, 16, 32, 64, 128, 250, 475, 860)
+    _step = 1  # of the 16-bit result
 
     def __init__(self, clock: Clock, inputs: Inputs, noise: random.Random) -> None:
         self.fault: str | None = None
         self.address = 0x48
         self.speed = 1.0
+        self.source_ohm = 0.0
         self.conversions_read = 0
         self._clock = clock
         self._inputs = inputs
@@ -44,7 +52,8 @@ class ADS1115:
         self._config = config & 0x7FFF
         if config & 0x8000:
             start_us = self._clock.now_us + _WAKE_US
-            self._window_us = start_us, start_us + 1e6 / _RATES_HZ[config >> 5 & 7] / self.speed
+            rate_hz = self._rates_hz[config >> 5 & 7] * self.speed
+            self._window_us = start_us, start_us + 1e6 / rate_hz
 
     def read(self) -> bytes:
         converting = self._converting()
@@ -59,7 +68,17 @@ class ADS1115:
     def _converting(self) -> bool:
         if self._window_us and self._clock.now_us >= self._window_us[1] and self.fault != "hung":
             volts = self._inputs(*self._window_us)[self._config >> 12 & 3] + self._offset_v
-            codes = min(volts, _SUPPLY_V) / _RANGES_V[self._config >> 9 & 7] * 32768
-            self._unread = quantise(self._noise.gauss(codes, _NOISE_CODES), -32768, 32767)
+            span = self._config >> 9 & 7
+            volts += _RETURN_V * self.source_ohm / _COMMON_MODE_OHM[span]
+            codes = self._noise.gauss(min(volts, _SUPPLY_V) / _RANGES_V[span] * 32768, _NOISE_CODES)
+            most = 32768 // self._step
+            self._unread = self._step * quantise(codes / self._step, -most, most - 1)
             self._window_us = None
         return self._window_us is not None
+
+
+class ADS1015(ADS1115):
+    """The 12-bit chip with the same registers, which many modules hold in the ADS1115's place."""
+
+    _rates_hz = (128, 250, 490, 920, 1600, 2400, 3300, 3300)
+    _step = 16

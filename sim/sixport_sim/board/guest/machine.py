@@ -11,8 +11,8 @@ class Pin:
     IN, OUT = 0, 1
     PULL_UP, PULL_DOWN = 1, 2
 
-    def __init__(self, number: int, mode: int = -1, pull: int = -1, *, value: int = -1) -> None:
-        self.number = number
+    def __init__(self, name: int | str, mode: int = -1, pull: int = -1, *, value: int = -1) -> None:
+        self.number = name if isinstance(name, int) else {"LED": 25}[name]
         if value >= 0:
             self(value)
 
