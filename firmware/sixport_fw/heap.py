@@ -9,6 +9,7 @@ if TYPE_CHECKING:
 
 _NAMES_TO_GROW = 700  # more than the 640 that the table takes before its next step
 _GROWN_BYTES = 6000
+_PLENTY_BYTES = 70_000  # room to compile any module, and then to calibrate
 
 _loaded: dict[str, Any] = {}
 
@@ -37,8 +38,9 @@ def load(name: str) -> Any:
 
 
 def drop(*names: str) -> None:
-    """Gives back the memory of modules that are seldom used."""
-    for name in names:
+    """Gives back the memory of seldom used modules, if it is short. Loading them again is slow."""
+    gc.collect()
+    for name in names if gc.mem_free() < _PLENTY_BYTES else ():
         _loaded.pop(name, None)
         package, _, last = ("sixport_fw." + name).rpartition(".")
         if sys.modules.pop("sixport_fw." + name, None) and hasattr(sys.modules[package], last):

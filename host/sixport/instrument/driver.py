@@ -376,7 +376,9 @@ def check_suits(instrument: Instrument, calibration: Calibration) -> None:
 
 def laws_for(instrument: Instrument, calibration: Calibration) -> Detector:
     """The calibration's own diode laws, or the board's if it was made from watts."""
-    if laws := calibration.detector or instrument.detector:
+    from sixport.reflectometer.on_board import for_board
+
+    if laws := for_board(calibration).detector or instrument.detector:
         return laws
     raise InstrumentError(
         "this calibration was made from watts, so the board needs diode laws; "
@@ -396,8 +398,10 @@ def corrected(
         active: the load may have gain.
     """
     from sixport.reflectometer import measure
+    from sixport.reflectometer.on_board import for_board
 
     check_suits(instrument, calibration)
+    calibration = for_board(calibration)
     if calibration.detector is None:
         watts = laws_for(instrument, calibration).watts(readings.values)
         readings = Readings(readings.frequency_hz, watts, "W", readings.flags)

@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike
 
 from sixport.core.readings import Readings
 from sixport.errors import InputError, InstrumentError
-from sixport.instrument.acquisition import Progress
+from sixport.instrument.acquisition import Progress, SweepInterruptedError
 from sixport.instrument.connection import connect
 from sixport.instrument.driver import DEFAULT_SAMPLES, Instrument
 from sixport.instrument.pauses import Ask
@@ -108,10 +108,9 @@ class Pair:
             progress: called with the points done and the points in all.
 
         Returns:
-            For each port and state, F·samples rows of raw volts with that board's flags.
+            For each port and state, F·samples rows of raw volts with that board's flags. An
+                exception has the points so far as its `readings`, as from `Instrument.sweep`.
         """
-        from sixport.network import DualReadings
-
         if states not in range(1, MOST_STATES + 1):
             raise InputError(f"the switch has from 1 to {MOST_STATES} states, not {states!r}")
         points = np.ravel(frequency_hz).tolist()
@@ -119,14 +118,20 @@ class Pair:
             raise InputError("give one frequency or more, as numbers of hertz such as 2.45e9")
         self._zero()
         taken = []
-        for point in points:
-            taken.append([self._read(point, state, samples) for state in range(states)])
-            if progress:
-                progress(len(taken), len(points))
-        by_state = list(zip(*taken, strict=True))
-        return DualReadings(
-            *([_joined([both[side] for both in state]) for state in by_state] for side in (0, 1))
-        )
+        try:
+            for point in points:
+                taken.append([self._read(point, state, samples) for state in range(states)])
+                if progress:
+                    progress(len(taken), len(points))
+        except InstrumentError as error:
+            after = f" (after {len(taken)} of {len(points)} points)" * bool(taken)
+            lost = SweepInterruptedError(f"{error}{after}")
+            vars(lost)["readings"] = _gathered(taken) if taken else None
+            raise lost from None
+        except BaseException as error:
+            vars(error)["readings"] = _gathered(taken) if taken else None
+            raise
+        return _gathered(taken)
 
     def _zero(self) -> None:
         """The second board cannot turn the source off by itself."""
@@ -180,6 +185,15 @@ def connect_pair(
         pair = Pair(boards[0], boards[1])
         on_failure.pop_all()
     return pair
+
+
+def _gathered(taken: list[list[tuple[Readings, Readings]]]) -> DualReadings:
+    from sixport.network import DualReadings
+
+    by_state = list(zip(*taken, strict=True))
+    return DualReadings(
+        *([_joined([both[side] for both in state]) for state in by_state] for side in (0, 1))
+    )
 
 
 def _joined(points: Sequence[Readings]) -> Readings:

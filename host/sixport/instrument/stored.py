@@ -26,8 +26,11 @@ def _words(numbers: Iterable[float], digits: int) -> str:
 
 def upload_laws(link: Link, detector: Detector) -> None:
     """The board keeps its old laws until the last of the new ones has arrived."""
+    from sixport.reflectometer.on_board import board_laws
+
+    laws = board_laws(detector)
     link.request(f"law begin {detector.exponent_uncertainty:.3g}")
-    for channel, law in zip(_CHANNELS, detector.laws, strict=True):
+    for channel, law in zip(_CHANNELS, laws, strict=True):
         start_v = law.knots_v[:-1]
         segments = np.column_stack([start_v, law.k * start_v**law.n, law.n])  # V₀, P₀, n
         for first in range(0, len(segments), _SEGMENTS_A_COMMAND):
@@ -38,7 +41,7 @@ def upload_laws(link: Link, detector: Detector) -> None:
         for first in range(0, len(law.uncertainty), _UNCERTAINTIES_A_COMMAND):
             some = law.uncertainty[first : first + _UNCERTAINTIES_A_COMMAND]
             link.request(f"law doubt {channel} {first} {_words(some, 3)}")
-    ends_v = [law.knots_v[-1] for law in detector.laws] + [law.foot_v for law in detector.laws]
+    ends_v = [law.knots_v[-1] for law in laws] + [law.foot_v for law in laws]
     link.request(f"law end {_words(ends_v, 12)}")
 
 
@@ -66,7 +69,12 @@ def _download_law(link: Link, channel: int) -> tuple[DiodeLaw, float]:
 
 
 def check_fits_on_board(calibration: Calibration) -> None:
-    """Refuse a calibration with more frequencies than the board's flash holds."""
+    """Refuse a calibration with a dead detector, or more frequencies than the flash holds."""
+    if calibration.dead:
+        raise InputError(
+            "the board's own solver needs all four detectors, and this calibration left one out; "
+            "measure from the host, or mend the detector and calibrate again"
+        )
     if len(calibration.frequency_hz) > MAX_CALIBRATION_POINTS:
         raise InputError(
             f"the board holds {MAX_CALIBRATION_POINTS:,} frequencies, and this calibration has "

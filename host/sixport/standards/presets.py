@@ -37,6 +37,20 @@ PRESETS = {
         ),
         Thru(),
     ),
+    # The default kit's plan with longer lines, for 140 to 470 MHz.
+    "vhf": Kit(
+        "vhf",
+        (
+            _SHORT,
+            _OPEN,
+            _MATCH,
+            ideal("offset_short", "short", 400),
+            ideal("offset_open", "open", 400),
+            ideal("pad_short", "short", 800, 3),
+            ideal("pad_open", "open", 800, 3),
+        ),
+        Thru(),
+    ),
     "four-shorts": Kit("four-shorts", (_SHORT, *_SHORTS, _MATCH), Thru()),
     "sol": Kit(
         "sol",
