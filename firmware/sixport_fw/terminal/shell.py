@@ -79,7 +79,15 @@ class Shell:
             self.editor.clear()
             self.port.say("\nStopped." if isinstance(stop, KeyboardInterrupt) else "Stopped.")
         except Exception as error:
-            import sys;sys.print_exception(error) if isinstance(error,MemoryError) else 0;import gc;gc.collect();print("FREE",gc.mem_free(),line,sorted(k[11:] for k in sys.modules)) if isinstance(error,MemoryError) else 0
+            import sys
+
+            sys.print_exception(error) if isinstance(error, MemoryError) else 0
+            import gc
+
+            gc.collect()
+            print("FREE", gc.mem_free(), line, sorted(k[11:] for k in sys.modules)) if isinstance(
+                error, MemoryError
+            ) else 0
             self.instrument.recover(error)
             cause = (
                 str(error) if isinstance(error, Fault) else f"a fault in the firmware: {error!r}"

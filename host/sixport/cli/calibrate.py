@@ -62,7 +62,7 @@ _DEFAULT_SWEEP = "300MHz:4.4GHz:101"
     help="A sliding load's positions, likewise.",
 )
 @options.port_option
-@click.option("--kit", metavar="KIT", help="A kit file, or default, four-shorts or sol.")
+@click.option("--kit", metavar="KIT", help="A kit file, or default, vhf, four-shorts or sol.")
 @click.option("--sweep", type=options.SWEEP, help=f"At a board.  [default: {_DEFAULT_SWEEP}]")
 @options.samples_option
 @click.option("--detector", metavar="FILE", help="Diode laws, or 1990. A board has its own.")

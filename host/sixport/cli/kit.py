@@ -25,7 +25,9 @@ _MUCH_WEAKER = 2.0  # the kit then adds twice the error that the other would
 @click.option("-o", "--out", type=output(".toml"), help="Write the kit, with any cure, as TOML.")
 @plot_option
 @json_option
-def command(source: str, sweep: Real | None, out: Path | None, plot: Path | None, as_json: bool) -> None:
+def command(
+    source: str, sweep: Real | None, out: Path | None, plot: Path | None, as_json: bool
+) -> None:
     """Say where in the band a kit is weak, and which standard would cure it.
 
     KIT is a TOML file, or one that is built in: default, vhf (for 140 to 470 MHz),

@@ -25,6 +25,8 @@ from sixport.views.impedance_table import impedance_table
 @options.port_option
 @click.option("--sweep", type=options.SWEEP, help="At a board.  [default: as calibrated]")
 @options.samples_option
+@sweeps.fast_option
+@sweeps.chop_option
 @click.option("--raw", type=options.output(".csv"), help="At a board: keep the readings too.")
 @click.option("--z0", type=options.IMPEDANCE, help="Refer Γ to this.  [default: as calibrated]")
 @click.option("--active", is_flag=True, help="The load may have gain: never assume |Γ| ≤ 1.")
@@ -45,6 +47,8 @@ def command(
     port: str | None,
     sweep: Real | None,
     samples: int | None,
+    fast: bool,
+    chop: bool | None,
     raw: Path | None,
     z0: float | None,
     active: bool,
@@ -60,12 +64,12 @@ def command(
     options.refuse_overwriting([*outs, raw], [cal, readings])
     if readings:
         reason = "with --readings, which takes the place of a board"
-        options.refuse_given(reason, "port", "sweep", "samples", "raw")
+        options.refuse_given(reason, "port", "sweep", "samples", "fast", "chop", "raw")
         if (calibration := sweeps.given_calibration(cal)) is None:
             raise InputError("a file of readings does not say which board it is from; give --cal")
         result, cut_short = measure(calibration, load_readings(readings), active=active), None
     else:
-        done = sweeps.at_board(cal, port, sweep, samples, active)
+        done = sweeps.at_board(cal, port, sweep, samples, active=active, fast=fast, chop=chop)
         result, cut_short = done.result, done.fault
         if raw:
             save_readings(raw.with_stem(f"{raw.stem}.partial") if cut_short else raw, done.readings)

@@ -83,6 +83,16 @@ vswr_option = click.option(
 )
 
 
+fast_option = click.option(
+    "--fast", is_flag=True, help="At a board: one sample at each frequency, and the least wait."
+)
+chop_option = click.option(
+    "--chop/--no-chop",
+    default=None,
+    help="At a board: chop the source, against pick-up.  [default: the board's setting]",
+)
+
+
 def source_options(command: Command) -> Command:
     """The arguments that make a `Source`."""
     decorators = [
@@ -103,6 +113,8 @@ def source_options(command: Command) -> Command:
         cal_option,
         click.option("--sweep", type=options.SWEEP, help="At a board.  [default: as calibrated]"),
         options.samples_option,
+        fast_option,
+        chop_option,
     ]
     for decorator in reversed(decorators):
         command = decorator(command)
@@ -126,7 +138,14 @@ def last_calibration(instrument: Instrument) -> Calibration:
 
 
 def at_board(
-    cal: Path | None, port: str | None, sweep: Real | None, samples: int | None, active: bool
+    cal: Path | None,
+    port: str | None,
+    sweep: Real | None,
+    samples: int | None,
+    *,
+    active: bool,
+    fast: bool,
+    chop: bool | None,
 ) -> BoardMeasurement:
     """Connect, and measure with the calibration that was given or else the remembered one."""
     from sixport.cli.zeroing import terminal_operator
@@ -135,6 +154,8 @@ def at_board(
     from sixport.reflectometer.calibration.interpolation import check_covers
     from sixport.workflows.measuring import measure_at_board
 
+    if fast:
+        options.refuse_given("with --fast, which takes one sample", "samples")
     calibration = given_calibration(cal)
     if calibration and sweep is not None:
         check_covers(calibration, sweep)  # before a board is even looked for
@@ -145,6 +166,8 @@ def at_board(
             sweep,
             samples=samples or DEFAULT_SAMPLES,
             active=active,
+            fast=fast,
+            chop=chop,
             operator=terminal_operator(),
         )
 
@@ -161,6 +184,8 @@ class Source:
     cal: Path | None
     sweep: Real | None
     samples: int | None
+    fast: bool
+    chop: bool | None
 
     def read(self, most_ports: int = 1) -> SParameters:
         """The sweep, cut to the band and extended at port 1."""
@@ -191,7 +216,7 @@ class Source:
         from sixport.files.corrected import load_sparameters
 
         reason = "with a FILE, which takes the place of a board"
-        options.refuse_given(reason, "port", "cal", "sweep", "samples")
+        options.refuse_given(reason, "port", "cal", "sweep", "samples", "fast", "chop")
         data = load_sparameters(path, partial=True, port=self.file_port)
         if data.ports <= most_ports:
             return data
@@ -204,7 +229,15 @@ class Source:
 
     def _from_board(self) -> SParameters:
         options.refuse_given("without a FILE", "file_port")
-        done = at_board(self.cal, self.port, self.sweep, self.samples, active=False)
+        done = at_board(
+            self.cal,
+            self.port,
+            self.sweep,
+            self.samples,
+            active=False,
+            fast=self.fast,
+            chop=self.chop,
+        )
         if done.fault:
             raise done.fault
         return done.result

@@ -18,6 +18,7 @@ from sixport.files.stored.calibration import save_calibration
 from sixport.files.stored.captures import Captures, captures_path, load_captures, save_captures
 from sixport.instrument.acquisition import Progress
 from sixport.instrument.driver import DEFAULT_SAMPLES, Instrument
+from sixport.instrument.filters import check_filtered
 from sixport.instrument.practice import connect_standard
 from sixport.reflectometer import Calibration, Detector, Flag, Standard, calibrate
 from sixport.reflectometer.flags import ADVICE
@@ -95,6 +96,7 @@ class GuidedCalibration:
         if identity.source != "manual":
             for end_hz in (sweep_hz.max(), sweep_hz.min()):  # refused before a standard is on
                 instrument.tune(end_hz)
+        check_filtered(instrument.settings, sweep_hz)
         self.instrument, self.kit = instrument, kit
         self.out, self.path = Path(out), captures_path(out)
         self.capture: Capture | None = None
@@ -123,7 +125,7 @@ class GuidedCalibration:
             raise InputError(f"{self.path} holds nothing of this board, sweep and kit to resume")
         self._captures = self._earlier
         self._keep(self._earlier.readings)
-        self._complaints = {n: tuple(flag_complaints(r)) for n, r in self._earlier.readings.items()}
+        self._complaints = {n: tuple(_complaints(r)) for n, r in self._earlier.readings.items()}
 
     def connect_simulated(self, name: str) -> None:
         """Put the standard `name` on a simulated board's port. A real board is left to its user."""
@@ -174,7 +176,7 @@ class GuidedCalibration:
             )
         finally:
             self._shown["sweeping"] = None
-        complaints = flag_complaints(readings)
+        complaints = _complaints(readings)
         others = {key: kept for key, kept in captures.readings.items() if key not in suspects}
         if doubled := find_doubled(self.kit, name, readings, others):
             complaints.append(f"it reads just as {doubled!r} did; is that one still connected?")
@@ -275,3 +277,8 @@ class GuidedCalibration:
         usable = {name: sweep for name, sweep in earlier.readings.items() if name in taken}
         age = self._captures.started - earlier.started
         return replace(earlier, readings=usable), Unfinished(taken, age, age >= _STALE)
+
+
+def _complaints(readings: Readings) -> list[str]:
+    """Unfiltered points were told of at the start, and taking a standard again cannot mend them."""
+    return flag_complaints(replace(readings, flags=readings.flags & ~int(Flag.UNFILTERED)))

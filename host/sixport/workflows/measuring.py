@@ -58,6 +58,8 @@ def measure_at_board(
     *,
     samples: int = DEFAULT_SAMPLES,
     active: bool = False,
+    fast: bool = False,
+    chop: bool | None = None,
     operator: Operator = UNATTENDED,
 ) -> BoardMeasurement:
     """Check that the calibration suits, zero the board if need be, sweep, and correct.
@@ -68,6 +70,7 @@ def measure_at_board(
         frequency_hz: (F,), within the calibration; by default its own frequencies.
         samples: readings at each frequency.
         active: the load may have gain, so |Γ| ≤ 1 is never assumed.
+        fast, chop: as for `Instrument.sweep`.
         operator: turns a manual source off for the zero, and is shown the progress.
 
     Returns:
@@ -80,7 +83,10 @@ def measure_at_board(
     zero_board(instrument, operator)
     try:
         with operator.progress("Measuring") as progress:
-            readings, fault = instrument.sweep(sweep_hz, samples=samples, progress=progress), None
+            readings = instrument.sweep(
+                sweep_hz, samples=samples, progress=progress, fast=fast, chop=chop
+            )
+        fault = None
     except SweepInterruptedError as error:
         if error.readings is None:
             raise
