@@ -75,6 +75,7 @@ class Frames:
     def put_gamma(self, gamma: complex) -> None:
         struct.pack_into("<ff", self._sample, _GAMMA_AT, gamma.real, gamma.imag)
 
+    @micropython.native
     def send_sample(self, levels: array[int], flags: int) -> None:
         _put_four(self._sample, _VOLTS_AT, levels)
         self._send(self._sample, flags)

@@ -47,7 +47,7 @@ class Job:
         self._begin(options, 10_000, 1)
         source, first = self._instrument.source, True
         for frequency_hz in frequencies_hz:
-            plan = source.plan(frequency_hz)
+            plan = source.plan(frequency_hz, first)
             questions = source.questions(frequency_hz) if source.needs_hands else None
             if not first:
                 self._finish_point(None if questions else plan)
@@ -55,7 +55,7 @@ class Job:
                 for question in questions or ():
                     question["frequency_hz"] = frequency_hz
                     self._listener.ask(question)
-                source.start(plan, True)
+                source.start(plan)
                 source.fitted_band = source.band
             self._begin_point(source.settle(self._settle_us))
             first = False
@@ -115,7 +115,7 @@ class Job:
         self._send_samples(self._samples - 1, False)
         flags = self._take(self._scans, False, self._tick) | source.flags()
         if following:
-            source.start(following, False)
+            source.start(following)
         self._send(flags)
 
     def _send_samples(self, left: int, overlap: bool) -> None:

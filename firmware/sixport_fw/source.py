@@ -16,7 +16,8 @@ if TYPE_CHECKING:
     from collections.abc import Iterator
     from typing import Any
 
-    Plan = tuple[int, int, int, list[int]]  # the frequency really set, band, flags and registers
+    # The frequency really set, its band and flags, the registers, and the words to write.
+    Plan = tuple[int, int, int, list[int], list[bytes]]
 
 _MOST_POINTS = 100_001
 _DYING_US = 500  # in place of the wait for lock, when the oscillator stops
@@ -41,7 +42,7 @@ class Source:
     def rewire(self) -> None:
         """Follows a change of the settings."""
         if self._chip:
-            self._chip.stop(self.plan(self.frequency_hz)[3])
+            self._chip.stop(self.plan(self.frequency_hz, True)[3])
         settings = self._settings
         self.manual = settings["source"] == "manual"
         self.needs_hands = self.manual or settings["filters"] == "ask"
@@ -80,20 +81,24 @@ class Source:
         return band
 
     @micropython.native
-    def plan(self, frequency_hz: int) -> Plan:
-        """All that `start` needs, so that it can be worked out while another point converts."""
+    def plan(self, frequency_hz: int, afresh: bool) -> Plan:
+        """All that `start` needs, so that it can be worked out while another point converts.
+
+        Unless `afresh`, it writes only what changes, and so must be the next plan to be started.
+        """
         band, served_hz = self.band_of(frequency_hz), self._served_hz
         if not self._chip:  # a bench generator is taken to be clean
-            return frequency_hz, band, 0, []
+            return frequency_hz, band, 0, [], []
         served = served_hz and served_hz[band][0] <= frequency_hz <= served_hz[band][1]
         registers, actual_hz = adf4351.plan(frequency_hz, self._reference_hz, self.level_dbm)
-        return actual_hz, band, 0 if served else UNFILTERED, registers
+        words = self._chip.words(registers, afresh)
+        return actual_hz, band, 0 if served else UNFILTERED, registers, words
 
     @micropython.native
-    def start(self, plan: Plan, afresh: bool) -> None:
-        """Sets off for a frequency, and needs `settle`. Unless `afresh`, writes only changes."""
+    def start(self, plan: Plan) -> None:
+        """Sets off for a frequency, and needs `settle`."""
         if self._chip:
-            self._chip.start(plan[3], afresh)
+            self._chip.start(plan[3], plan[4])
         if plan[1] != self.band:
             switched = self._settings["filters"] in ("pins", "board")
             wiring.put_number(self._filter_pins, plan[1] if switched else 0)
@@ -109,7 +114,7 @@ class Source:
 
     def tune(self, frequency_hz: int) -> None:
         self.check(frequency_hz)
-        self.start(self.plan(frequency_hz), True)
+        self.start(self.plan(frequency_hz, True))
         self.settle(self._settings["settle_us"])
 
     def mute(self, muted: bool) -> None:
@@ -129,7 +134,7 @@ class Source:
         if on:
             self.tune(self.frequency_hz)
             return
-        chip.stop(self.plan(self.frequency_hz)[3])
+        chip.stop(self.plan(self.frequency_hz, True)[3])
         self.on = False
         time.sleep_us(self._settings["settle_us"] + _DYING_US)
 

@@ -1,4 +1,4 @@
-"""Frames a second from the real RP2040 image, in the emulator's time at 125 MHz.
+"""Frames and points a second from the real RP2040 image, in the emulator's time at 125 MHz.
 
 SIXPORT_UF2 names the image. The run takes some minutes.
 """
@@ -20,6 +20,7 @@ from tests.instrument.boards import calibrate_through, new_board
 
 # Here the reference board's matrix is nearly singular, so Γ takes the solver's longer way.
 FREQUENCY_HZ = 2.4e9
+SWEEP_LIMIT = 4.096e6 / (16 + 3 * 1024) / 2 / 8  # eight samples a point, of two conversions each
 ADS1115_LIMIT = 860 / 4  # each frame takes four new conversions
 # Carries out one command, and notes the heap after its fifth sample and after its last.
 _COUNTING_RUN = """
@@ -58,11 +59,21 @@ def meets_rate(instrument, name, data, count, target):
     return sound and 1 / gaps_s.mean() >= target
 
 
-def allocates_nothing(port, name, count):
+def meets_sweep_rate(instrument, name, points, samples, options, target):
+    """From 300 MHz to 4.4 GHz, so that every divider and filter is met."""
+    frames = Client(instrument._link.port, PATIENCE_S).samples(
+        f"sweep 300000000 4400000000 {points} samples={samples} {options}"
+    )
+    rate = 1e6 / np.mean(np.diff([frame.time_us for frame in frames[::samples]]) % 2**30)
+    print(f"{name:17}{rate:6.1f} points/s (target {target:.1f})", flush=True)
+    return rate >= target and not any(frame.flags for frame in frames)
+
+
+def allocates_nothing(port, name, count, options=""):
     with raw_repl(port, PATIENCE_S) as repl:
         repl.exec_raw_no_follow(_COUNTING_RUN.format(last=5 + count))
         client = Client(repl.raw_port, PATIENCE_S)
-        client.samples(f"stream data=watts samples={5 + count}")
+        client.samples(f"stream data=watts samples={5 + count} {options}")
         while not (found := re.search(rb"allocated (-?\d+) bytes", client.buffer)):
             client.buffer += repl.serial.read(1)  # which has a deadline
     allocated = int(found[1])
@@ -81,13 +92,16 @@ def main():
             instrument.upload(calibration())
             instrument.configure(frequency_hz=FREQUENCY_HZ, auto_zero=False, save=True)
             met = [
+                meets_sweep_rate(instrument, "Sweep, fast", 201, 1, "settle=200", 400),
+                meets_sweep_rate(instrument, "Sweep, default", 21, 8, "", 0.9 * SWEEP_LIMIT),
                 meets_rate(instrument, "ADS131M04, power", "watts", 500, 1000),
                 meets_rate(instrument, "ADS131M04, Γ", "gamma", 300, 300),
             ]
+            print(f"Free heap        {instrument.status['heap_free']:6} bytes", flush=True)
             instrument.configure(converter="ads1115", save=True)
             flash = board.flash
             instrument.configure(converter="ads131m04", save=True)
-        met.append(allocates_nothing(board.port, "ADS131M04, power", 100))
+        met.append(allocates_nothing(board.port, "ADS131M04, power", 100, "lease=on"))
     with EmulatedBoard(Bench(load="antenna"), IMAGE, converter="ads1115", flash=flash) as board:
         with connect(board.port, timeout_s=PATIENCE_S) as instrument:
             met.append(meets_rate(instrument, "ADS1115, power", "watts", 60, 0.8 * ADS1115_LIMIT))

@@ -18,8 +18,9 @@ PATIENCE_S = 60  # for a busy machine
 
 
 @pytest.fixture
-def board():
-    with micropython_board(Junction(0.5j), settings={"auto_zero": False}) as board:
+def board(request):
+    heap = {"heap_kb": getattr(request, "param", 200)}
+    with micropython_board(Junction(0.5j), settings={"auto_zero": False}, **heap) as board:
         yield board
 
 
@@ -48,11 +49,15 @@ def test_a_whole_sitting_at_the_terminal_fits_the_heap(board, port):
     printed += terminal.calibrate(board.bench, PADDED)
     board.bench.connect(0.3 - 0.4j)
     assert gamma_read(terminal)[0] == pytest.approx(0.3 - 0.4j, abs=1e-3)
-    printed += "".join(map(terminal.run, ["cal", "sweep", "settings", "status", "zero"]))
+    printed += "".join(
+        map(terminal.run, ["cal", "sweep", "sweep 2.4G 2.4G 2", "settings", "status", "zero"])
+    )
     assert "error:" not in printed
     assert re.search(r"frequency_hz +2\.4GHz", printed)
 
 
+# Every module in turn needs the Pico's whole heap, since objects here are nearly twice the size.
+@pytest.mark.parametrize("board", [237], indirect=True)
 def test_nonsense_never_reaches_an_exception(board, port):
     client, chance, printed = Client(port, PATIENCE_S), random.Random(7), bytearray()
     client.upload_calibration([1e9, 2e9], [GOOD_MATRIX] * 2)

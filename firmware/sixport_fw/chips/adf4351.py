@@ -69,7 +69,7 @@ def plan(frequency_hz: int, reference_hz: int, level_dbm: int) -> tuple[list[int
 
 
 class ADF4351:
-    """`start` a plan's registers, do something else meanwhile, and then `await_lock`."""
+    """`start` the `words` of a plan, do something else meanwhile, and then `await_lock`."""
 
     def __init__(self, spi: SPI, latch: Pin, lock: Pin) -> None:
         self._spi = spi
@@ -80,32 +80,52 @@ class ADF4351:
         self.locked = lock
 
     @micropython.native
-    def start(self, registers: list[int], every: bool) -> None:
-        """Writes the registers that change, or `every` one."""
-        before = self._registers
+    def words(self, registers: list[int], every: bool) -> list[bytes]:
+        """What must be written next: R0, last, and those that change, or `every` one.
+
+        An empty word stands for the wait while the oscillator powers up.
+        """
+        before, words = self._registers, []
         for number in range(5, 0, -1):
             if every or registers[number] != before[number]:
-                self._write(registers[number])
+                words.append(struct.pack(">I", registers[number]))
         if before[4] & ~registers[4] & _VCO_OFF:
-            time.sleep_us(_WAKE_US)
-        self._write(registers[0])  # it goes last, and sets the others to work
+            words.append(b"")
+        words.append(struct.pack(">I", registers[0]))
+        return words
+
+    @micropython.native
+    def start(self, registers: list[int], words: list[bytes]) -> None:
+        spi, latch = self._spi, self._latch
+        for word in words:
+            if word:
+                spi.write(word)
+                latch(1)
+                latch(0)
+            else:
+                time.sleep_us(_WAKE_US)
         self._started_us = time.ticks_us()
         self._registers = registers
 
     def stop(self, registers: list[int]) -> None:
         """A muted output still leaks about -40 dBm, so this stops the oscillator too."""
         registers[4] = registers[4] & ~_OUTPUT_ON | _VCO_OFF
-        self.start(registers, True)
+        self.start(registers, self.words(registers, True))
 
     def mute(self, muted: bool) -> None:
         """R4's output switch acts at once, and the loop stays locked."""
-        self._write(self._registers[4] & ~_OUTPUT_ON if muted else self._registers[4])
+        r4 = self._registers[4]
+        struct.pack_into(">I", self._word, 0, r4 & ~_OUTPUT_ON if muted else r4)
+        self._spi.write(self._word)
+        self._latch(1)
+        self._latch(0)
 
+    @micropython.native
     def await_lock(self) -> bool:
         """With no lock it tries once more, in case the chip woke slowly or had lost its supply."""
         if self._locks():
             return True
-        self.start(self._registers, True)
+        self.start(self._registers, self.words(self._registers, True))
         return self._locks()
 
     @micropython.native
@@ -119,11 +139,4 @@ class ADF4351:
                 return True
             if not 0 <= waited_us <= _LOCK_PATIENCE_US:
                 return False
-            time.sleep_us(10 + (waited_us >> 5))
-
-    @micropython.native
-    def _write(self, register: int) -> None:
-        struct.pack_into(">I", self._word, 0, register)
-        self._spi.write(self._word)
-        self._latch(1)
-        self._latch(0)
+            time.sleep_us(waited_us >> 5)
