@@ -84,7 +84,12 @@ def measure_at_board(
     try:
         with operator.progress("Measuring") as progress:
             readings = instrument.sweep(
-                sweep_hz, samples=samples, progress=progress, fast=fast, chop=chop
+                sweep_hz,
+                samples=samples,
+                progress=progress,
+                fast=fast,
+                chop=chop,
+                arrived=operator.arrived,
             )
         fault = None
     except SweepInterruptedError as error:

@@ -5,7 +5,7 @@ from contextlib import AbstractContextManager, nullcontext
 from dataclasses import dataclass
 
 from sixport.errors import InputError
-from sixport.instrument.acquisition import Progress
+from sixport.instrument.acquisition import Arrived, Progress
 
 
 def _nobody(request: str) -> None:
@@ -22,12 +22,14 @@ class Operator:
         retake: takes the complaints about a sweep, and says whether to take it again.
         progress: takes a sweep's label, and gives a context that lasts as long as the sweep and
             yields the `progress` function of `Instrument.sweep`, or None.
+        arrived: is given each point's raw readings as it is finished, by `measure_at_board`.
     """
 
     ask: Callable[[str], object] = _nobody
     announce: Callable[[str], object] = lambda what: None
     retake: Callable[[list[str]], bool] = lambda complaints: False
     progress: Callable[[str], AbstractContextManager[Progress | None]] = lambda label: nullcontext()
+    arrived: Arrived | None = None
 
     @property
     def present(self) -> bool:
