@@ -281,6 +281,22 @@ def six_port(mark):
     return sixport.calibrate([first, second, *rest])
 
 
+def standard_of(mark, name):
+    return Standard(name, mark(READINGS[name]), mark(one_port(KIT[name])))
+
+
+@case("refresh")
+def _(mark):
+    standards = [standard_of(mark, "open"), standard_of(same, "short"), standard_of(same, "match")]
+    return sixport.measure(sixport.refresh(six_port(same), standards), LOAD)
+
+
+@case("verify")
+def _(mark):
+    result = sixport.verify(six_port(mark), standard_of(mark, "pad_open"))
+    return Summary(result.flag_words[POINT], result.uncertainty[POINT])
+
+
 @case("sliding_short sliding_load")
 def _(mark):
     turns = np.exp(-1j * np.arange(6))

@@ -30,8 +30,10 @@ def stepped_loads(bench):
     return [[read(bench, load, level) for level in (5, 2, -1, -4)] for load in loads]
 
 
-def errors(calibration, bench, sweep_hz=SWEEP_HZ):
+def errors(calibration, bench, sweep_hz=SWEEP_HZ, **options):
     """|ΔΓ|, its reported uncertainty and whether it is trusted, for a spread of passive loads."""
-    results = [measure(calibration, read(bench, gamma, sweep_hz=sweep_hz)) for gamma in LOADS]
+    results = [
+        measure(calibration, read(bench, gamma, sweep_hz=sweep_hz), **options) for gamma in LOADS
+    ]
     error = np.array([r.gamma for r in results]) - LOADS[:, None]
     return np.abs(error), *np.array([(r.uncertainty, r.trusted) for r in results]).swapaxes(0, 1)

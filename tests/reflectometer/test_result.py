@@ -27,11 +27,12 @@ def test_a_band_of_a_calibration_measures_as_the_whole_does_and_can_be_stored(
 ):
     band, readings = calibration["1.5GHz":"2GHz"], syn.hybrid(F[5:11]).read(0.4j)
     save_calibration(tmp_path / "band.json", band)
-    whole = measure(calibration, readings)
+    whole = measure(calibration, readings, drift=False)  # which is modelled from the whole band
     for part in band, load_calibration(tmp_path / "band.json"), calibration[10:4:-1]:
         np.testing.assert_array_equal(part.frequency_hz, F[5:11])
-        np.testing.assert_allclose(measure(part, readings).gamma, whole.gamma, atol=1e-7)
-        np.testing.assert_allclose(measure(part, readings).uncertainty, whole.uncertainty, 1e-4)
+        result = measure(part, readings, drift=False)
+        np.testing.assert_allclose(result.gamma, whole.gamma, atol=1e-7)
+        np.testing.assert_allclose(result.uncertainty, whole.uncertainty, 1e-4)
 
 
 def test_one_point_measures_and_none_is_refused(calibration):

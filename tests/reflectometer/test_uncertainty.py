@@ -1,4 +1,7 @@
-"""The stated covariance against Monte Carlo. Each frequency of a constant junction is one trial."""
+"""The stated covariance against Monte Carlo. Each frequency of a constant junction is one trial.
+
+Nothing drifts here, so the trials that must match closely leave drift out of the error bar.
+"""
 
 import numpy as np
 import pytest
@@ -30,7 +33,7 @@ def test_the_covariance_is_the_scatter(board, method, doubt):
     for name, gamma in syn.good_kit(F).items():
         error = rng.normal(0, doubt / np.sqrt(2), (TRIALS, 2)) @ [1, 1j]
         standards.append(Standard(name, board.read(gamma + error), gamma, doubt))
-    result = measure(calibrate(standards, method=method), board.read(GAMMA))
+    result = measure(calibrate(standards, method=method), board.read(GAMMA), drift=False)
     assert result.trusted.mean() > 0.99
     # The closed form's bar is the refined one plus their gap, which errs on the wide side.
     wider = 0.25 if method == "linear" else 0.12
@@ -58,7 +61,7 @@ def test_a_rough_diode_table_shows_in_the_error_bars():
     standards, figures = simulated.read_kit(bench), []
     for _ in range(3):
         rough = fit_detector(power, volts * rng.normal(1, 0.005, volts.shape))
-        figures.append(simulated.errors(calibrate(standards, rough), bench))
+        figures.append(simulated.errors(calibrate(standards, rough), bench, drift=False))
     error, u, _ = np.concatenate(figures, axis=1)
     exact, *_ = simulated.errors(calibrate(standards, fit_detector(power, volts)), bench)
     assert np.median(error) > 10 * np.median(exact)
@@ -71,5 +74,5 @@ def test_more_samples_narrow_the_bar():
     calibration = calibrate(syn.hybrid(few, samples=400).standards(syn.good_kit(few)))
     many = syn.hybrid(few, samples=16).read(GAMMA)
     one = Readings(many.frequency_hz[::16], many.values[::16])
-    ratio = measure(calibration, one).uncertainty / measure(calibration, many).uncertainty
-    assert np.median(ratio) == pytest.approx(4, rel=0.1)
+    wide, narrow = (measure(calibration, x, drift=False).uncertainty for x in (one, many))
+    assert np.median(wide / narrow) == pytest.approx(4, rel=0.1)

@@ -28,6 +28,15 @@ def square_root(covariance: Real) -> Real:
     return np.asarray(axes * np.sqrt(np.fmax(variances, 0))[..., None, :])
 
 
+def inverse_root(covariance: Real, variance: Real) -> Real:
+    """W for which WᵀW is the inverse of `covariance` (..., D, D) plus diag(`variance`)."""
+    sigma = np.sqrt(variance)
+    strengths, directions = np.linalg.eigh(covariance / sigma[..., None] / sigma[..., None, :])
+    return np.asarray(
+        directions.mT / np.sqrt(1 + np.abs(strengths))[..., None] / sigma[..., None, :]
+    )
+
+
 def mapped(covariance: Real, derivative: Complex) -> Real:
     """(F, 2, 2): one value's covariance after an analytic function with this derivative (F,)."""
     a, b = derivative.real, derivative.imag

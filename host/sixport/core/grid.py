@@ -10,6 +10,7 @@ from sixport.errors import InputError
 SAME_FREQUENCY = 1e-6  # relative: files round their frequencies to seven figures or so
 _NEAR_AN_END = 0.01  # relative: people round the end of a sweep when they ask for it
 _LOWEST_WHOLE_HZ = 2_000_000  # a smaller whole number is an index: no sweep has more points
+_GAP = 1.5  # times the usual step: a wider one has lost a point, and its phase may be aliased
 _MAX_TURN = np.pi / 2  # between neighbours; much more could be a turn the other way
 _MAX_BACKWARD_TURN = np.pi / 8  # a steady turn against the delay is a fast one with it, aliased
 _MAX_BEND = 0.01  # between a cubic and a straight line, as a bound on the cubic's error
@@ -153,3 +154,9 @@ def _interpolate(known_hz: Real, values: Complex, wanted: Real, name: str) -> Co
             "use the same frequencies throughout, or data with more points"
         )
     return np.asarray(cubic * np.exp(1j * slope * wanted[:, None]), dtype=complex)
+
+
+def phase_slope(frequency_hz: Real, values: Complex) -> Real:
+    """(K,): the median turn of `values` (F, K) in radians per hertz."""
+    turns, gaps = np.angle(values[1:] * values[:-1].conj()), np.diff(frequency_hz)
+    return np.asarray(np.median((turns / gaps[:, None])[gaps <= _GAP * np.median(gaps)], axis=0))

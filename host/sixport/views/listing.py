@@ -14,6 +14,7 @@ from sixport.reflectometer import Calibration, Readings, measure
 _MOST_POINTS_TRIED = 200
 _FAR_Q = 5.0  # a detector whose q-point lies beyond this only samples the source
 _ROUGH = 0.02  # an uncertainty in Γ that most users would not call good
+_NOTICEABLE_K, _NOTICEABLE_BEND = 0.5, 0.005  # each would have cost about 0.002 in Γ
 
 
 def _contradicts_itself(calibration: Calibration) -> bool:
@@ -74,19 +75,46 @@ def judge(calibration: Calibration) -> Verdict:
     ]
     if not any(standard.uncertainty.any() for standard in calibration.standards):
         lines.append("That takes the standards as exact, since no uncertainty is stated for them.")
-    return Verdict(word, lines, float(typical), float(worst))
+    return Verdict(word, lines + _findings(calibration), float(typical), float(worst))
+
+
+def _findings(calibration: Calibration) -> list[str]:
+    """What the standards showed of drift and of the diode laws, if it is worth saying."""
+    lines = []
+    if calibration.drift and calibration.drift.noticeable:
+        lines.append(f"The refresh found that {calibration.drift}, and has taken that out.")
+    warmer_k = calibration.warmer_k or (0.0,)
+    if (spread_k := np.nanmax(warmer_k) - np.nanmin(warmer_k)) > _NOTICEABLE_K:
+        lines.append(
+            f"The board's temperature moved by about {spread_k:.1f} K between the standards, "
+            "which is allowed for."
+        )
+    if calibration.bend:
+        change = np.abs(calibration.bend.exponent(calibration.frequency_hz)).max()
+        if change > _NOTICEABLE_BEND:
+            lines.append(
+                f"The diode laws' exponent is up to {change:.1%} from their table's in this band, "
+                "which is allowed for."
+            )
+    return lines
 
 
 def _uncertainties(calibration: Calibration) -> Real:
     """u(Γ) of each standard, measured as a load, at a spread of the trusted frequencies."""
     trusted_hz = calibration.frequency_hz[calibration.trusted]
     tried_hz = trusted_hz[:: -(-trusted_hz.size // _MOST_POINTS_TRIED)]
-    results = [measure(calibration, _at(s.readings, tried_hz)) for s in calibration.standards]
+    latest = [
+        _at(s.readings, tried_hz) for s in calibration.refreshed_from or calibration.standards
+    ]
+    # Standards that were read at several temperatures need their drift taken out again.
+    results = [measure(calibration, one, drift=bool(calibration.warmer_k)) for one in latest]
     return np.concatenate([result.uncertainty[result.trusted] for result in results])
 
 
 def _at(readings: Readings, frequency_hz: Real) -> Readings:
     rows = np.isin(readings.frequency_hz, frequency_hz)
+    if not rows.any():  # a refresh may have been read at other frequencies
+        return readings
     return replace(
         readings,
         frequency_hz=readings.frequency_hz[rows],

@@ -12,8 +12,10 @@ from sixport.core.least_squares import blocks
 from sixport.core.readings import DETECTOR_COUNTS, Readings
 from sixport.errors import InputError
 from sixport.files.atomic import PathLike, check_kind
+from sixport.files.stored.arrays import array_in
 from sixport.files.stored.detector import decode_laws, encode_laws
 from sixport.files.stored.document import load_document, reporting_damage, save_document
+from sixport.files.stored.drift import decode_bend, decode_drift, encode_bend, encode_drift
 from sixport.reflectometer.calibration.result import Calibration, Method
 from sixport.reflectometer.noise import Noise
 from sixport.standards.standard import Slide, Standard
@@ -26,6 +28,9 @@ if TYPE_CHECKING:
 _FORMAT, _VERSION = "sixport-calibration", 2
 # Version 1 is of four plain diodes, and its standards lack these keys.
 _PLAIN_STANDARD = {"flags": 0, "slide": None}
+# Nor was it ever refreshed, or its laws bent.
+_STEADY = {"bend": None, "warmer_k": (), "drift": None, "refreshed_from": (), "earlier": ()}
+_READ = ("standards", "refreshed_from", "earlier")
 
 
 def save_calibration(path: PathLike, calibration: "Calibration | AnyTwoPort") -> None:
@@ -68,8 +73,10 @@ def encode_calibration(calibration: Calibration) -> dict[str, Any]:
         "excess": calibration.excess,
         "reflections": _rounded(_pairs(calibration.reflections)),
         "laws": encode_laws(detector) if detector else [],
-        "standards": [_encode_standard(standard) for standard in calibration.standards],
-    }
+        "bend": calibration.bend and encode_bend(calibration.bend),
+        "warmer_k": calibration.warmer_k,
+        "drift": calibration.drift and encode_drift(calibration.drift),
+    } | {key: [_encode_standard(s) for s in getattr(calibration, key)] for key in _READ}
 
 
 def load_calibration(path: PathLike) -> Calibration:
@@ -81,34 +88,36 @@ def load_calibration(path: PathLike) -> Calibration:
 
 def decode_calibration(document: dict[str, Any]) -> Calibration:
     count = len(document["frequency_hz"])
-    frequency_hz = _array(document, "frequency_hz", count)
+    frequency_hz = array_in(document, "frequency_hz", count)
     if not count or np.any(np.diff(frequency_hz, prepend=0) <= 0):
         raise InputError("its frequencies must rise")
     if document["method"] not in get_args(Method):
         raise InputError("its method is not one of sixport's")
     check_z0(document["z0"])
-    standards = tuple(_decode_standard(entry) for entry in document["standards"])
+    document = _STEADY | document
+    standards, refreshed_from, earlier = (tuple(map(_decode_standard, document[k])) for k in _READ)
     model = document["model"]
     detectors, noise = len(model["noise"]["channels"]), model["noise"]
     laws = decode_laws(document["laws"]) if document["laws"] else None
-    others = {s.readings.values.shape[1] for s in standards} | {
+    others = {s.readings.values.shape[1] for s in standards + refreshed_from + earlier} | {
         len(laws.laws) if laws else detectors
     }
     if others != {detectors} or detectors not in DETECTOR_COUNTS:
         raise InputError("its parts are of different numbers of detectors")
     size = 3 * detectors
-    covariance = _squared(_array(model, "covariance_root", count, size * (size + 1) // 2), size)
-    vectors = _array(model, "vectors", count, detectors, 3)
+    covariance = _squared(array_in(model, "covariance_root", count, size * (size + 1) // 2), size)
+    vectors = array_in(model, "vectors", count, detectors, 3)
     if vectors.any(axis=(0, 2)).sum() < min(DETECTOR_COUNTS):
         raise InputError("fewer than three of its detectors have a model")
-    floor, relative, step = (float(_array(noise, key)) for key in ("floor", "relative", "step"))
+    warmer_k = array_in(document, "warmer_k", len(document["warmer_k"]), finite=False)
+    floor, relative, step = (float(array_in(noise, key)) for key in ("floor", "relative", "step"))
     return Calibration(
         frequency_hz=frequency_hz,
-        matrix=_array(document, "matrix", count, detectors, 4),
-        error=_array(document, "error", count, detectors, finite=False),
-        excess=_array(document, "excess", count),
-        reflections=_complex(_array(document, "reflections", count, len(standards), 2)),
-        flags=_array(document, "flags", count).astype(np.int64),
+        matrix=array_in(document, "matrix", count, detectors, 4),
+        error=array_in(document, "error", count, detectors, finite=False),
+        excess=array_in(document, "excess", count),
+        reflections=_complex(array_in(document, "reflections", count, len(standards), 2)),
+        flags=array_in(document, "flags", count).astype(np.int64),
         causes=tuple(map(str, document["causes"])),
         suspects=tuple(map(str, document["suspects"])),
         standards=standards,
@@ -116,8 +125,13 @@ def decode_calibration(document: dict[str, Any]) -> Calibration:
         method=document["method"],
         z0=float(document["z0"]),
         board=None if document.get("board") is None else str(document["board"]),
+        bend=decode_bend(document["bend"], detectors) if document["bend"] else None,
+        warmer_k=tuple(warmer_k.tolist()) if np.isfinite(warmer_k).any() else (),
+        drift=decode_drift(document["drift"]) if document["drift"] else None,
+        refreshed_from=refreshed_from,
+        earlier=earlier,
         _junction=FittedJunction(vectors, covariance),
-        _noise=Noise(floor, relative, np.abs(_array(noise, "channels", detectors)), step),
+        _noise=Noise(floor, relative, np.abs(array_in(noise, "channels", detectors)), step),
     )
 
 
@@ -136,19 +150,10 @@ def _encode_standard(standard: Standard) -> dict[str, Any]:
 def _decode_standard(entry: dict[str, Any]) -> Standard:
     entry, raw = _PLAIN_STANDARD | entry, entry["readings"]
     readings = Readings(raw["frequency_hz"], raw["values"], raw["unit"], raw["flags"])
-    gamma = _complex(_array(entry, "gamma", readings.sweep_hz.size, 2, finite=False))
+    gamma = _complex(array_in(entry, "gamma", readings.sweep_hz.size, 2, finite=False))
     slide = entry["slide"] and Slide(str(entry["slide"]["name"]), entry["slide"].get("magnitude"))
     name, known, flags = str(entry["name"]), bool(entry["known"]), entry["flags"]
     return Standard(name, readings, gamma, entry["uncertainty"], known, flags=flags, slide=slide)
-
-
-def _array(document: dict[str, Any], key: str, *shape: int, finite: bool = True) -> Real:
-    array = np.asarray(document[key], dtype=float)
-    if array.shape != shape:
-        raise InputError(f"{key!r} has the shape {array.shape} in place of {shape}")
-    if finite and not np.isfinite(array).all():
-        raise InputError(f"{key!r} holds something that is not a number")
-    return array
 
 
 def _root(covariance: Real) -> NDArray[np.float32]:

@@ -24,6 +24,7 @@ from sixport.reflectometer.calibration.solvability import check_kit, unsolvable
 from sixport.reflectometer.calibration.verdict import JUDGED, judge, needs_five_standards
 from sixport.reflectometer.calibration.weighing import aligned, shared_sweep, weigh_standards
 from sixport.reflectometer.detector.law import Detector, raised
+from sixport.reflectometer.drift.settling import settle
 from sixport.standards.counts import shortage
 from sixport.standards.standard import Standard
 
@@ -34,6 +35,7 @@ def calibrate(
     *,
     method: Method = "refined",
     z0: float = 50.0,
+    drift: bool = True,
 ) -> Calibration:
     """Solve the six-port at every frequency that the standards share.
 
@@ -46,6 +48,7 @@ def calibrate(
             closed form alone, and "five-standard" its textbook case. With those two, least
             squares serves only the error bars and the flags, never Γ.
         z0: the impedance in ohms to which the standards' Γ refer.
+        drift: allow for a board that warmed or cooled from one standard to the next.
 
     Returns:
         The calibration. A frequency that cannot be solved is flagged, and so is one at which a
@@ -62,7 +65,7 @@ def calibrate(
     check_z0(z0)
     check_kit(standards, method, z0)
     standards = [aligned(standard, standards[0].readings.sweep_hz) for standard in standards]
-    calibration = _solve(standards, detector, shared_sweep(standards), method, float(z0))
+    calibration = _solve(standards, detector, shared_sweep(standards), method, float(z0), drift)
     for number in calibration.dead:
         others = len(calibration._live)
         message = f"{_dead_words(number)} (the calibration uses the other {others})"
@@ -76,6 +79,7 @@ def _solve(
     frequency_hz: Real,
     method: Method,
     z0: float,
+    drift: bool,
     numbers: Integer | None = None,
 ) -> Calibration:
     """The calibration. `numbers` (D,) are the detectors' own, if a dead one has been left out."""
@@ -90,7 +94,7 @@ def _solve(
             raise CalibrationError(f"{_dead_words(own[live.argmin()])} ({lack})")
         rest = [replace(s, readings=s.readings.of_detectors(live)) for s in standards]
         laws = given and given.of_detectors(live)
-        solved = _solve(rest, laws, frequency_hz, method, z0, own[live])
+        solved = _solve(rest, laws, frequency_hz, method, z0, drift, own[live])
         return with_dead_rows(solved, live, standards, given)
 
     evidence, noise, flags, live = weigh_standards(standards, detector, frequency_hz)
@@ -108,6 +112,23 @@ def _solve(
     fit, excess = solve_with_excess(evidence, noise.measured)
     if (inert := inert_detector(evidence, excess, noise.measured)) is not None:
         return with_only(np.arange(count) != inert)
+    settled = None
+    if method == "refined" and (typical := float(np.median(excess))):
+        sound = (flags == 0) & ~failed & (judge(evidence.widened(excess), fit) == 0)
+        settled = settle(
+            frequency_hz,
+            evidence,
+            fit,
+            sound,
+            detector,
+            typical,
+            noise_known=noise.measured,
+            drift=drift,
+        )
+    if settled:
+        evidence = settled.evidence
+        fit, excess = solve_with_excess(evidence, noise.measured)
+        fit.covariance[:] += settled.covariance(frequency_hz, evidence.widened(excess), fit)
     widened = evidence.widened(excess)
     silent = Flag.NO_SIGNAL.raised(flags)
     flags |= np.where(silent, 0, np.where(failed, Flag.WEAK_KIT, judge(widened, fit)))
@@ -140,6 +161,8 @@ def _solve(
         detector=detector,
         method=method,
         z0=z0,
+        bend=settled.bend if settled else None,
+        warmer_k=settled.warmer_k if settled else (),
         _junction=junction.FittedJunction(fit.vectors, fit.covariance),
         _noise=noise,
     )

@@ -11,9 +11,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from sixport.core.arrays import Boolean, Complex, Integer, Real
+from sixport.core.grid import phase_slope
 from sixport.core.statistics import OUTLIER_SIGMAS, chi2_quantile
 from sixport.reflectometer.calibration.evidence import Evidence, Fit
-from sixport.reflectometer.calibration.interpolation import phase_slope
 from sixport.reflectometer.calibration.solve import solve
 
 _TERMS = (2, 3, 4, 6, 9, 13, 19, 28, 41)  # of the polynomials tried: each half as many again

@@ -62,6 +62,7 @@ def with_dead_rows(
         error=error,
         standards=tuple(standards),
         detector=detector,
+        bend=solved.bend and solved.bend.of_detectors(place.argmax(axis=1)),
         _junction=FittedJunction(place @ model.vectors, wide @ model.covariance @ wide.T),
         _noise=replace(solved._noise, channels=place @ solved._noise.channels),
     )

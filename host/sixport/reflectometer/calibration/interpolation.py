@@ -9,8 +9,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from sixport.core.arrays import Boolean, Complex, Integer, Real
+from sixport.core.arrays import Boolean, Integer, Real
 from sixport.core.flags import Flag
+from sixport.core.grid import phase_slope
 from sixport.core.junction import TINY, FittedJunction, length, matrix_of
 from sixport.core.units import format_quantity, format_span
 from sixport.errors import CalibrationError
@@ -19,7 +20,6 @@ from sixport.reflectometer.calibration.result import Calibration
 _EDGE = 2e-6  # a synthesiser may miss the frequency that it was asked for by this much
 _WIDEST_TURN = np.radians(100)  # of a q-point between two frequencies: more may be an alias
 _ROUGH = 0.02  # relative error of prediction beyond which the cubic is not believed
-_GAP = 1.5  # times the usual step: a wider one has lost a point, and its phase may be aliased
 _REFERENCE = 0.05  # 2|q|/(1 + |q|²) is below this for a reference detector, with |q| above 40
 # Half-way, the error is 0.14 of a left-out point's for a smooth curve, and 0.7 for a rough one.
 _HALF_WAY = 0.7
@@ -118,12 +118,6 @@ def _steady_turn(grid: Real, vectors: Real) -> tuple[Real, Boolean]:
     matters = np.median(np.abs(z) / (length(vectors)[..., 0] + TINY), axis=0) > _REFERENCE
     rate = np.where(matters, phase_slope(grid, z), 0.0)
     return rate, np.any(np.abs(rate * np.diff(grid)[:, None]) > _WIDEST_TURN, axis=1)
-
-
-def phase_slope(frequency_hz: Real, values: Complex) -> Real:
-    """(K,): the median turn of `values` (F, K) in radians per hertz."""
-    turns, gaps = np.angle(values[1:] * values[:-1].conj()), np.diff(frequency_hz)
-    return np.asarray(np.median((turns / gaps[:, None])[gaps <= _GAP * np.median(gaps)], axis=0))
 
 
 def _rotation(angle: Real) -> Real:

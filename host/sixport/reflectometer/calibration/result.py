@@ -1,6 +1,7 @@
 """A solved calibration over a sweep."""
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import ClassVar, Literal, Self
 
 import numpy as np
@@ -13,6 +14,9 @@ from sixport.core.least_squares import blocks
 from sixport.core.swept import Columns, Swept
 from sixport.errors import InputError
 from sixport.reflectometer.detector.law import Detector
+from sixport.reflectometer.drift.bend import Bend
+from sixport.reflectometer.drift.model import DriftModel, drift_model
+from sixport.reflectometer.drift.result import Drift
 from sixport.reflectometer.noise import Noise
 from sixport.standards.standard import Standard
 
@@ -40,6 +44,13 @@ class Calibration(Swept):
         suspects: a sentence that names a wrong or swapped standard, if one was found.
         standards, detector, method, z0: what it was computed from.
         board: the serial number of the board, if a guided calibration was made at one.
+        bend: how the diode laws change with frequency, if the standards showed that they do.
+            `matrix` is then for powers that it has corrected.
+        warmer_k: for each standard, how much warmer the board was than for all on average. Empty
+            unless the standards showed drift, and NaN for one that cannot, such as a match.
+        drift: what the latest `refresh` took out.
+        refreshed_from: the standards that it read, unless they have become `standards`.
+        earlier: the standards that refreshes have superseded, with their raw readings.
     """
 
     frequency_hz: Real
@@ -55,6 +66,11 @@ class Calibration(Swept):
     method: Method
     z0: float
     board: str | None = None
+    bend: Bend | None = None
+    warmer_k: tuple[float, ...] = ()
+    drift: Drift | None = None
+    refreshed_from: tuple[Standard, ...] = ()
+    earlier: tuple[Standard, ...] = ()
     _junction: FittedJunction
     _noise: Noise
     flag_kind: ClassVar[type[PointFlag]] = Flag
@@ -76,6 +92,7 @@ class Calibration(Swept):
                 replace(s, readings=s.readings.of_detectors(chosen)) for s in self.standards
             ),
             detector=self.detector and self.detector.of_detectors(chosen),
+            bend=self.bend and self.bend.of_detectors(chosen),
             _junction=FittedJunction(
                 model.vectors[:, chosen], model.covariance[:, parts[:, None], parts]
             ),
@@ -104,6 +121,10 @@ class Calibration(Swept):
             junction.noise_gain(vectors[at], junction.PASSIVE_LOADS) for at in blocks(len(vectors))
         )
         return np.concatenate([gain.max(axis=1) for gain in gains])
+
+    @cached_property
+    def _drift_model(self) -> DriftModel:
+        return drift_model(self.frequency_hz, self._junction.vectors, self.trusted, self.detector)
 
     def _details(self) -> list[str]:
         unknown = sum(not standard.known for standard in self.standards)

@@ -11,6 +11,7 @@ import numpy as np
 
 from sixport.core import junction
 from sixport.core.arrays import Boolean, Complex, Integer, Real
+from sixport.core.covariance import inverse_root
 from sixport.core.junction import TINY, FittedJunction
 from sixport.core.least_squares import covariance_of, minimise
 from sixport.core.statistics import DECISIVE
@@ -117,9 +118,7 @@ def _bounded(gamma: Complex) -> Complex:
 def _whitening(model: FittedJunction, gamma: Complex, level: Real, variance: Real) -> Real:
     """(F, D, D): turns the residuals into independent ones of unit variance."""
     total = level[:, None, None] ** 2 * junction.response_covariance(model, gamma[:, None])[:, 0]
-    sigma = np.sqrt(variance)
-    strengths, directions = np.linalg.eigh(total / sigma[:, :, None] / sigma[:, None, :])
-    return np.asarray(directions.mT / np.sqrt(1 + np.abs(strengths))[..., None] / sigma[:, None])
+    return inverse_root(total, variance)
 
 
 def _fit(design: Real, target: Real, gamma: Complex, level: Real) -> tuple[Complex, Real, Real]:

@@ -13,6 +13,7 @@ from sixport.core.flags import Flag, PointFlag
 from sixport.core.intake import Sweep, as_sparameters
 from sixport.core.sparameters import SParameters, checked_modes
 from sixport.core.swept import Columns
+from sixport.reflectometer.drift.result import Drift
 
 _ROUNDING = 1e-9  # an exact reactance can come out this far outside the unit circle
 
@@ -31,6 +32,7 @@ class Measurement(SParameters):
         z0: the reference impedance in ohms.
         circles: the centres and the radii, (F, 3) each, of three detectors' circles through Γ.
         shared: (F, 1, 1, K), or None: the errors that the whole sweep shares, as in `SParameters`.
+        drift: how far the board was from its calibration, or None if that was not looked for.
     """
 
     s: Complex = field(init=False)
@@ -38,6 +40,7 @@ class Measurement(SParameters):
     covariance: Real
     gamma: Complex
     circles: tuple[Complex, Real] | None
+    drift: Drift | None
     flag_kind: ClassVar[type[PointFlag]] = Flag
 
     def __init__(
@@ -50,9 +53,11 @@ class Measurement(SParameters):
         circles: tuple[Complex, Real] | None = None,
         *,
         shared: ArrayLike | None = None,
+        drift: Drift | None = None,
     ) -> None:
         s = np.asarray(gamma)[..., None, None]
         vars(self).update(frequency_hz=frequency_hz, gamma=gamma, s=s, covariance=covariance)
+        vars(self).update(drift=drift)
         vars(self).update(
             flags=flags, z0=z0, circles=circles, shared=checked_modes(shared, s.shape)
         )
@@ -134,13 +139,15 @@ class Measurement(SParameters):
         return replace(super()._take(points), circles=circles)
 
     def _details(self) -> list[str]:
+        drift = [str(self.drift)] if self.drift and self.drift.noticeable else []
         if self.gamma.size > 1:
-            return super()._details()
+            return super()._details() + drift
         z = self.impedance[0]
         u_r, u_x = np.sqrt(self.impedance_covariance[0].diagonal().clip(0))
         return [
             f"Γ = {self.gamma[0]:.4f} ± {self.uncertainty[0]:.2g} in {self.z0:g} ohm",
             f"R = {z.real:.5g} ± {u_r:.2g} ohm, X = {z.imag:.5g} ± {u_x:.2g} ohm",
+            *drift,
         ]
 
     def _columns(self) -> Columns:

@@ -1,0 +1,238 @@
+"""`refresh`: a calibration renewed from one standard, or moved to the end of a cable by three."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from sixport.core import junction
+from sixport.core.arguments import expect
+from sixport.core.arrays import Complex, Real
+from sixport.core.flags import Flag, NetworkFlag
+from sixport.core.grid import nearest
+from sixport.core.junction import FittedJunction
+from sixport.core.least_squares import blocks
+from sixport.errors import CalibrationError, InputError
+from sixport.reflectometer.calibration.dead import with_dead_rows
+from sixport.reflectometer.calibration.evidence import spread_over
+from sixport.reflectometer.calibration.result import Calibration
+from sixport.reflectometer.calibration.weighing import aligned, shared_sweep
+from sixport.reflectometer.drift import line as lines
+from sixport.reflectometer.drift import model as numbers
+from sixport.reflectometer.drift.bend import Bend
+from sixport.reflectometer.drift.port import behind_box, error_box
+from sixport.reflectometer.drift.result import describe
+from sixport.reflectometer.drift.tracking import Tracked, track
+from sixport.reflectometer.measurement.drifted import left_by_refresh, to_fit
+from sixport.reflectometer.measurement.measuring import check_detectors, measure
+from sixport.reflectometer.measurement.points import Points, placed, weighed
+from sixport.standards.kit import Definition, Tabulated
+from sixport.standards.presets import PRESETS
+from sixport.standards.standard import Standard
+
+_SAMPLED = 400  # points of each standard to which the drift is fitted
+_NEARLY = 0.25  # in Γ: an open that is 4 ps out at 4.4 GHz, and far less than any adapter
+_ALIKE = 0.03  # an open, a short and a load have a strength of 0.31; this is ten times their noise
+# No cable or adapter reflects this much. A load that was taken for the open or the short does.
+_WORST_ECHO = 0.6
+_LEAST_TRACKING = 0.01  # 20 dB each way; less means that two standards read alike
+_DISAGREEING = 5.0  # standard deviations by which a spare standard may miss its definition
+
+
+def refresh(calibration: Calibration, standards: Sequence[Standard]) -> Calibration:
+    """Renew a calibration from fewer standards than it took.
+
+    Args:
+        calibration: made by least squares, on the same board.
+        standards: known ones, read within the calibrated band. One or two, at the same port, take
+            out the drift; the open port will do. Three or more, such as an open, a short and a
+            load, also move the reference plane to where they were connected, and the result
+            then has their frequencies.
+
+    Returns:
+        The new calibration. Its `drift` is what was taken out, and it keeps all raw readings.
+        CalibrationError means that the readings differ from the old ones by more than drift.
+    """
+    check_refreshable(calibration)
+    if isinstance(standards, Standard) or not len(standards):
+        raise InputError("a refresh needs a list of standards: the open, or open, short and load")
+    for standard in standards:
+        expect(standard, Standard, "Standard")
+        check_standard(calibration, standard)
+    standards = [aligned(standard, standards[0].readings.sweep_hz) for standard in standards]
+    live, count = calibration._live, calibration.matrix.shape[1]
+    alive = [replace(s, readings=s.readings.of_detectors(live)) for s in standards]
+    renewed = _refreshed(calibration._of_detectors(live), alive)
+
+    moved = len(standards) >= 3
+    kit = standards if moved else list(calibration.standards)
+    return replace(
+        with_dead_rows(renewed, np.isin(np.arange(count), live), kit, calibration.detector),
+        refreshed_from=() if moved else tuple(standards),
+        earlier=calibration.earlier + calibration.standards * moved + calibration.refreshed_from,
+    )
+
+
+def check_refreshable(calibration: Calibration) -> None:
+    """Refuse what is no calibration, or one by a closed form."""
+    expect(calibration, Calibration, "load_calibration")
+    if calibration.method != "refined":
+        raise InputError("only a calibration by the method 'refined' can be refreshed")
+
+
+def own_definition(calibration: Calibration, name: str) -> Definition:
+    """The calibration's known standard `name`; or, failing that, an ideal open, short or match."""
+    ideal = PRESETS["sol"].standards[:3]
+    plain = next((replace(d, z0=calibration.z0) for d in ideal if d.name == name), None)
+    own = next((s for s in calibration.standards if s.known and s.name == name), None)
+    if own is None:
+        if plain is None:
+            raise InputError(f"the calibration has no standard called {name!r}")
+        return plain
+    hertz, stated = own.readings.sweep_hz, float(np.median(own.uncertainty))
+    if plain and np.array_equal(own.gamma, plain.reflection(hertz)):
+        return replace(plain, uncertainty=stated)
+    covariance = own.uncertainty[:, None, None] ** 2 * np.eye(2) / 2
+    flags = NetworkFlag.adopt(own.flags, Flag)
+    return Definition(name, Tabulated(hertz, own.gamma, covariance, flags), z0=calibration.z0)
+
+
+def check_standard(calibration: Calibration, standard: Standard) -> None:
+    """Refuse a standard that cannot be compared with what `calibration` measures."""
+    check_detectors(calibration, standard.readings)
+    if not standard.known:
+        raise InputError(f"the reflection of {standard.name!r} must be known")
+    if standard.z0 not in (None, calibration.z0):
+        raise InputError(
+            f"{standard.name!r} is defined in {standard.z0:g} ohm, and the calibration is in "
+            f"{calibration.z0:g} ohm; renormalise its definition"
+        )
+
+
+def _refreshed(calibration: Calibration, standards: list[Standard]) -> Calibration:
+    tracked = _drift_of(calibration, standards, same_port=len(standards) < 3)
+    if not tracked.explains and len(standards) < 3 and _nearly_as_defined(calibration, standards):
+        # A bare port is not quite the kit's open, but its misfit alone still shows the drift.
+        unknown = _drift_of(calibration, standards, same_port=False)
+        tracked = unknown if unknown.confirmed else tracked
+    if not tracked.explains:
+        names = " and ".join(repr(standard.name) for standard in standards)
+        raise CalibrationError(
+            f"the readings of {names} differ from the calibration by more than drift; check what "
+            "is connected, and the source's filter. A new cable needs an open, a short and a load, "
+            "and a board that has changed needs a full calibration"
+        )
+    renewed = _undrifted(calibration, tracked)
+    return renewed if len(standards) < 3 else _moved(renewed, standards)
+
+
+def _nearly_as_defined(calibration: Calibration, standards: list[Standard]) -> bool:
+    gaps = [np.abs(measure(calibration, s.readings).gamma - s.gamma) for s in standards]
+    return bool(np.mean(np.concatenate(gaps) < _NEARLY) > 0.9)
+
+
+def _drift_of(calibration: Calibration, standards: list[Standard], *, same_port: bool) -> Tracked:
+    """The drift. Behind a new cable the standards' Γ is not known, and only their misfit tells."""
+    picks = [spread_over(standard.gamma.size, _SAMPLED) for standard in standards]
+    pairs = list(zip(standards, picks, strict=True))
+    parts = [placed(calibration, weighed(calibration, s.readings)[at]) for s, at in pairs]
+    if all(part.points.flags.all() for part in parts):
+        causes = Flag(int(np.bitwise_or.reduce(parts[0].points.flags))).text
+        raise CalibrationError(f"no reading of {standards[0].name!r} can be trusted: {causes}")
+    defined = None
+    if same_port:
+        gamma = np.concatenate([s.gamma[at] for s, at in pairs])
+        stated = np.concatenate([np.where(s.flags, 1.0, s.uncertainty)[at] for s, at in pairs])
+        defined = gamma, stated
+    left = left_by_refresh(calibration)
+    blind = not same_port and calibration.matrix.shape[1] == 3
+    warming, uneven = (numbers.EVEN_K,) * 2 if blind else (numbers.ANY_K, numbers.UNEVEN_K)
+    prior = numbers.prior(calibration._drift_model.line, warming, uneven).plus(left)
+    return track(to_fit(calibration, parts, defined), np.zeros(len(left)), prior)
+
+
+def _undrifted(calibration: Calibration, tracked: Tracked) -> Calibration:
+    """The calibration as it would be now: the junction takes the gains, and the bend the rest."""
+    model, hertz, amounts = calibration._drift_model, calibration.frequency_hz, tracked.fit.mean
+    gain, knee = model.gain_and_knee(hertz, amounts)
+    vectors = calibration._junction.vectors.copy()
+    for at in blocks(hertz.size):
+        modes = model.line.modes(hertz[at], vectors[at])
+        vectors[at] = model.line.moved(hertz[at], vectors[at], modes, amounts[: lines.MODES])
+    vectors *= np.exp(gain)[..., None]
+    bend = calibration.bend or Bend.none(model.band_hz, model.typical_w)
+    return replace(
+        calibration,
+        matrix=junction.matrix_of(vectors),
+        excess=np.hypot(calibration.excess, numbers.missed(amounts)),
+        bend=bend.with_knee(hertz, -knee),
+        drift=describe(model.line, amounts, tracked.fit.root, confirmed=True),
+        _junction=replace(calibration._junction, vectors=vectors),
+    )
+
+
+def _moved(calibration: Calibration, standards: list[Standard]) -> Calibration:
+    """The calibration at the plane of `standards`, and at their frequencies."""
+    hertz = shared_sweep(standards)
+    picks = [np.searchsorted(s.readings.sweep_hz, hertz) for s in standards]
+    pairs = list(zip(standards, picks, strict=True))
+    results = [measure(calibration, s.readings, drift=False).at(at) for s, at in pairs]
+    loads = [weighed(calibration, s.readings)[at] for s, at in pairs]
+    gamma = np.column_stack([s.gamma[at] for s, at in pairs])
+    stated = np.column_stack([s.uncertainty[at] for s, at in pairs])
+    measured = np.column_stack([result.gamma for result in results])
+    flags = np.bitwise_or.reduce(
+        [r.flags | s.flags[at] for r, (s, at) in zip(results, pairs, strict=True)]
+    )
+
+    box, strength = error_box(gamma, np.where(np.isfinite(measured), measured, gamma))
+    a, b, c = box.T[..., None]
+    missed = np.abs((a * gamma + b) / (c * gamma + 1) - measured)
+    allowed = _DISAGREEING * np.hypot(np.column_stack([r.uncertainty for r in results]), stated)
+    absurd = (np.abs(box[:, 1:]).max(axis=1) > _WORST_ECHO) | (
+        np.abs(a - b * c)[:, 0] < _LEAST_TRACKING
+    )
+    weak, wrong = strength < _ALIKE, absurd | (missed > allowed).any(axis=1)
+    if weak.all():
+        raise CalibrationError("these standards are too alike; use an open, a short and a load")
+    sound = (flags == 0) & ~weak
+    wrong = (wrong & sound) | (wrong[sound].sum() > sound.sum() / 2)
+    flags |= Flag.WEAK_KIT.where(weak) | Flag.STANDARDS_DISAGREE.where(wrong)
+    box[weak | absurd] = 1, 0, 0  # harmless numbers for a flagged point
+
+    model = _behind(calibration, loads, box, gamma, stated)
+    old = nearest(calibration.frequency_hz, hertz)
+    assert calibration.drift
+    root = calibration.drift._root.copy()
+    root[lines.LEAD : lines.MODES] = 0  # the box has taken up what only moves Γ
+    return replace(
+        calibration,
+        frequency_hz=hertz,
+        matrix=junction.matrix_of(model.vectors),
+        error=calibration.error[old],
+        excess=calibration.excess[old],
+        reflections=gamma,
+        flags=flags,
+        causes=(),
+        warmer_k=(),
+        drift=replace(calibration.drift, _root=root),
+        _junction=model,
+    )
+
+
+def _behind(
+    calibration: Calibration, loads: list[Points], box: Complex, gamma: Complex, stated: Real
+) -> FittedJunction:
+    found = []
+    for at in blocks(len(box)):
+        parts = [placed(calibration, load[at]) for load in loads]
+        power = np.stack([part.points.power for part in parts], axis=1)
+        variance = np.stack([part.points.variance for part in parts], axis=1)
+        model = behind_box(parts[0].junction, box[at], gamma[at], stated[at], power, variance)
+        # Between the old frequencies the vectors have no unit, so all are put in watts again.
+        expected = junction.response(model.vectors, gamma[at])
+        level = np.abs(power).sum(axis=(1, 2)) / expected.sum(axis=(1, 2))
+        found.append(
+            (model.vectors * level[:, None, None], model.covariance * level[:, None, None] ** 2)
+        )
+    return FittedJunction(*map(np.concatenate, zip(*found, strict=True)))
