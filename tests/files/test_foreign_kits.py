@@ -25,7 +25,8 @@ def kit_from(tmp_path, text, name="kit.toml"):
     "keys",
     [
         "C0 = 49.4\nC1 = -310\nC2 = 23.2\nC3 = -0.16\ndelay = 29.2\nloss = 2.2",
-        'c0 = 49.4e-15\nc1 = -310e-27\nc2 = 23.2e-36\nc3 = -0.16e-45\ndelay = "29.2ps"\nloss = 2.2e9',
+        "c0 = 49.4e-15\nc1 = -310e-27\nc2 = 23.2e-36\nc3 = -0.16e-45\n"
+        'delay = "29.2ps"\nloss = 2.2e9',
         'C0 = "49.4 fF"\nC1 = "-0.31 fF/GHz"\nC2 = "0.0232 fF/GHz²"\nC3 = "-0.00016 fF/GHz^3"\n'
         '"Offset Delay" = 29.2\noffset_loss = 2.2\nZ0 = 50',
         'C0 = "49.4 x 10^-15 F"\nC1 = "\u2212310e-27 F/Hz"\nC2 = "23.2"\nC3 = -0.16\n'
@@ -66,7 +67,8 @@ def test_a_doubtful_coefficient_is_refused(tmp_path, keys, cause):
 def test_a_librevna_kit(tmp_path):
     load = {"resistance": 51, "Cparallel": 1e-13, "Lseries": 3e-10, "Z0": 50, "delay": 0, "loss": 2}
     points = [
-        {"frequency": hz, "Sparams": [{"real": k / 10, "imag": 0} for k in range(1, 5)]} for hz in HZ
+        {"frequency": hz, "Sparams": [{"real": k / 10, "imag": 0} for k in range(1, 5)]}
+        for hz in HZ
     ]
     standards = [
         ("Open", {"name": "Default", "id": 7, "delay": 30, "C0": 50, "C1": -300, "C2": 0}),
@@ -123,7 +125,9 @@ def rows(*columns):
 def saver_file(path, width, open_gamma=1.0):
     thru = raw(0, 1.0)
     columns = [raw(-1)[0], raw(open_gamma)[0], raw(0)[0], thru[1], thru[0], raw(0)[1]]
-    top = "# Calibration data for NanoVNA-Saver\n! a note\n# Hz ShortR ShortI OpenR OpenI LoadR LoadI"
+    top = (
+        "# Calibration data for NanoVNA-Saver\n! a note\n# Hz ShortR ShortI OpenR OpenI LoadR LoadI"
+    )
     path.write_text(f"{top} ThroughR ThroughI IsolationR IsolationI\n{rows(*columns[:width])}")
 
 
@@ -149,8 +153,8 @@ def test_and_a_two_port_that_is_turned_round(cli, tmp_path):
     truth = np.broadcast_to([[0.2, 0.6j], [0.6j, -0.3]], (len(HZ), 2, 2))
     np.testing.assert_allclose(sixport.load(tmp_path / "out.s2p").s, truth, atol=1e-12)
     calibration = sixport.load(tmp_path / "a.cal")
-    readings = (sixport.load(tmp_path / name) for name in ("dut.s2p", "turned.s2p"))
-    np.testing.assert_allclose(calibration.apply(next(readings), next(readings)).s, truth, atol=1e-12)
+    device, turned = (sixport.load(tmp_path / name) for name in ("dut.s2p", "turned.s2p"))
+    np.testing.assert_allclose(calibration.apply(device, turned=turned).s, truth, atol=1e-12)
 
 
 @pytest.mark.parametrize("name", ["R=50", "load, 50 ohm", "a=b,c", "cafe\u0301"])

@@ -6,7 +6,8 @@ from typing import Any
 import click
 
 from sixport.cli.dialogue import confirm_replacing
-from sixport.cli.dual_operator import open_pair, prompted
+from sixport.cli.dual_operator import open_pair, prompted, resumed
+from sixport.cli.keeping import partial_name
 from sixport.cli.options import (
     FILE,
     SWEEP,
@@ -24,18 +25,21 @@ from sixport.cli.two_port.reading import delay
 from sixport.cli.two_port.trl_report import describe_reference, report_calibration, write_kit
 from sixport.core.arrays import Real
 from sixport.core.units import parse_length
-from sixport.errors import CalibrationError, InputError
+from sixport.errors import CalibrationError, InputError, InstrumentError
 from sixport.files.stored.calibration import load_calibration, save_calibration
 from sixport.files.stored.dual import load_dual_calibration, save_dual_calibration
 from sixport.files.stored.kit import load_kit
 from sixport.instrument.dual import DEFAULT_STATES, MOST_STATES, is_simulated_pair
-from sixport.network import Budget, measure_reciprocal
+from sixport.network import Budget, DualReadings, measure_reciprocal
 from sixport.network.dual.reflections import FEWEST_STATES
 from sixport.network.trl.calibrate import check_settings
 from sixport.reflectometer import Calibration
 from sixport.workflows.capture import check_kit
+from sixport.workflows.dual import DualSteps
 from sixport.workflows.reports import calibration_warnings
 from sixport_sim.dual import TWO_PORTS, Fixture
+
+_Measured = tuple[Budget, list[str], BaseException | None]  # with comments, and what cut it short
 
 _ports_option = click.option(
     "--port",
@@ -69,7 +73,12 @@ def command() -> None:
 @samples_option
 @yes_option
 @click.option(
-    "-o", "--out", "outs", type=output(".json"), multiple=True, help="Twice: port 1's, port 2's."
+    "-o",
+    "--out",
+    "outs",
+    type=output(".json", holds="calibration"),
+    multiple=True,
+    help="Twice: port 1's, port 2's.",
 )
 def ports_command(
     ports: tuple[str, ...],
@@ -87,9 +96,12 @@ def ports_command(
     check_kit(standards, sweep)
     confirm_replacing(outs, yes)
     with open_pair(ports) as pair:
-        calibrations = prompted(pair, sweep, 1, samples, yes).calibrate_ports(standards)
+        asking, count = prompted(pair, sweep, 1, samples, yes), len(standards.standards)
+        with resumed(asking, outs[0], f"both ports, {standards.name}", count, yes) as steps:
+            calibrations = steps.calibrate_ports(standards)
+            for out, found in zip(outs, calibrations, strict=True):
+                save_calibration(out, found)
     for number, (out, found) in enumerate(zip(outs, calibrations, strict=True), start=1):
-        save_calibration(out, found)
         trusted = f"{found.trusted.sum()} of {len(found.trusted)} points can be trusted"
         click.echo(f"Port {number}: {trusted}. Wrote {out}")
         warn(*(f"port {number}: {line}" for line in calibration_warnings(found)))
@@ -117,7 +129,14 @@ def ports_command(
 @_states_option
 @samples_option
 @yes_option
-@click.option("-o", "--out", "save", type=output(".json"), required=True, help="The calibration.")
+@click.option(
+    "-o",
+    "--out",
+    "save",
+    type=output(".json", holds="dual-calibration"),
+    required=True,
+    help="The calibration.",
+)
 @trl_options.kit_result_options
 @shared.repeatability_option
 @trl_options.kit_tolerance_options
@@ -137,11 +156,13 @@ def trl_command(lengths_m: tuple[float, ...], **options: Any) -> None:
     confirm_replacing([options["save"]], options["yes"])
     with open_pair(options["ports"]) as pair:
         how = (options[name] for name in ("states", "samples", "yes"))
-        steps = prompted(pair, ports[0].frequency_hz, *how)
+        asking = prompted(pair, ports[0].frequency_hz, *how)
         placed = zip(options["reflects"], offsets_m, strict=True)
         reflects = [(name, estimate, m) for (name, estimate), m in placed]
-        calibration = steps.calibrate_trl(ports, lengths_m, reflects, **settings)
-    save_dual_calibration(options["save"], calibration)
+        job, count = f"TRL in {options['states']} states", len(lengths_m) + len(reflects) + 1
+        with resumed(asking, options["save"], job, count, options["yes"]) as steps:
+            calibration = steps.calibrate_trl(ports, lengths_m, reflects, **settings)
+            save_dual_calibration(options["save"], calibration)
     write_kit(calibration.trl, options)
     report_calibration(calibration.trl, calibration.flags)
     results.finish(options, calibration.frequency_hz, calibration.flags)
@@ -189,9 +210,12 @@ def measure_command(cals: tuple[Path, ...], **options: Any) -> None:
         raise InputError("give --delay or --phase, not both")
     results.check_outputs(options, cals)
     if len(cals) == 1:
-        budget, comments = _through_fixture(cals[0], options)
+        budget, comments, fault = _through_fixture(cals[0], options)
     else:
-        budget, comments = _reciprocal(cals, hints, options)
+        budget, comments, fault = _reciprocal(cals, hints, options)
+    if fault:  # an earlier, whole result is never replaced by part of a sweep
+        options |= {key: partial_name(options[key]) for key in ("out", "budget") if options[key]}
+        options |= {"plot": None, "plot_budget": None}
     title = "Measured with a dual six-port"
     if is_simulated_pair(options["ports"][0]):
         title = "Measured with a simulated dual six-port"
@@ -199,31 +223,43 @@ def measure_command(cals: tuple[Path, ...], **options: Any) -> None:
     results.print_sparameters(budget.result)
     results.print_budget(budget)
     results.finish(options, budget.result.frequency_hz, budget.result.flags)
+    if fault:
+        raise fault
 
 
-def _through_fixture(path: Path, options: shared.Options) -> tuple[Budget, list[str]]:
+def _swept(steps: DualSteps) -> tuple[DualReadings, BaseException | None]:
+    """The readings, and whatever cut them short."""
+    try:
+        return steps.sweep(), None
+    except (InstrumentError, KeyboardInterrupt) as error:
+        if not isinstance(readings := getattr(error, "readings", None), DualReadings):
+            raise
+        return readings, error
+
+
+def _through_fixture(path: Path, options: shared.Options) -> _Measured:
     refuse_given("with a TRL calibration, which has its own", "states")
     calibration = load_dual_calibration(path)
     with open_pair(options["ports"]) as pair:
         if pair.bench is not None:
             pair.bench.connect(Fixture().holding(pair.bench.device))
         steps = prompted(pair, calibration.frequency_hz, calibration.states, options["samples"])
-        readings = steps.sweep()
+        readings, fault = _swept(steps)
     budget = calibration.budget(readings, reciprocal=options["reciprocal"])
-    return budget, describe_reference(calibration.trl.kit)
+    return budget, describe_reference(calibration.trl.kit), fault
 
 
 def _reciprocal(
     paths: tuple[Path, ...], hints: dict[str, float], options: shared.Options
-) -> tuple[Budget, list[str]]:
+) -> _Measured:
     ports = _load_ports(paths)
     with open_pair(options["ports"]) as pair:
         steps = prompted(pair, ports[0].frequency_hz, options["states"], options["samples"])
-        readings = steps.sweep()
+        readings, fault = _swept(steps)
     result = measure_reciprocal(ports, readings, **hints)
     assert result.covariance is not None
     budget = Budget(result, {"the six-ports": result.covariance})
-    return budget, ["Taken to be reciprocal; at the planes of the one-port calibrations"]
+    return budget, ["Taken to be reciprocal; at the planes of the one-port calibrations"], fault
 
 
 def _load_ports(paths: tuple[Path, ...]) -> list[Calibration]:

@@ -8,8 +8,9 @@ from sixport.cli.options import IMPEDANCE, Parsed, warn
 from sixport.cli.two_port import options as shared
 from sixport.cli.two_port import trl_options
 from sixport.cli.two_port.device import calibrated, correct_device
-from sixport.cli.two_port.reading import Reader, split_pair
+from sixport.cli.two_port.reading import Reader
 from sixport.cli.two_port.trl_report import describe_reference, report_calibration, write_kit
+from sixport.cli.typed import split_pair
 from sixport.core.flags import summarise
 from sixport.core.units import parse_length
 from sixport.network import Line, NetworkFlag, Reflect, calibrate_trl

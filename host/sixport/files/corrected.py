@@ -1,12 +1,14 @@
 """Corrected S-parameters and their budgets, as Touchstone and CSV."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from sixport.core.arrays import Boolean
 from sixport.core.intake import Sweep
 from sixport.core.sparameters import SParameters
+from sixport.core.unmeasured import element_names, elements_named, listed, never_measured
 from sixport.files.atomic import PathLike, check_kind
 from sixport.files.formats.analyser_csv import save_analyser_csv
 from sixport.files.formats.choices import Choices
@@ -73,7 +75,44 @@ def load_sparameters(
         holds only placeholders for is NaN, and is named in `unmeasured`.
     """
     some = partial or port is not None
-    data = read_sparameters(path, ports, partial=some, choices=Choices(**choices))
+    read = read_sparameters(path, ports, partial=some, choices=Choices(**choices))
+    data = _chosen(path, read, raw, port)
+    return (replace(data, absent=()) if partial else data).to_sparameters()
+
+
+def load_needed(
+    path: PathLike,
+    needed: Callable[[int], Boolean],
+    ports: int | None = None,
+    *,
+    raw: bool = False,
+    port: int | None = None,
+) -> SParameters:
+    """`load_sparameters` for a use that has `needed`, from the number of ports, a mask (n, n).
+
+    The file must hold those elements. Any others that it lacks are zero.
+    """
+    data = _chosen(path, read_sparameters(path, ports, partial=True), raw, port)
+    if lacking := element_names(elements_named(data.absent, data.ports) & needed(data.ports)):
+        if data.padded and raw:
+            raise fault(path, None, _raw_lack(data, lacking))
+        if data.padded:
+            raise fault(path, None, f"it {never_measured(lacking)}")
+        raise fault(path, None, f"it lacks {', '.join(lacking[:4])}; export every S-parameter")
+    return replace(data, absent=()).to_sparameters()
+
+
+def _raw_lack(data: NetworkData, lacking: tuple[str, ...]) -> str:
+    """Symmetry is no cure here, since an analyser's two ports differ."""
+    problem = f"it has only placeholders for {listed(lacking)}, which it never measured"
+    idle = elements_named(data.absent, data.ports).all(axis=0)
+    if not idle.any():
+        return f"{problem}; sweep again with every trace on"
+    cure = "sweep from each port, or use `sixport correct one-path`"
+    return f"{problem}, and reads exactly zero while port {idle.argmax() + 1} drives; {cure}"
+
+
+def _chosen(path: PathLike, data: NetworkData, raw: bool, port: int | None) -> NetworkData:
     if not raw and port is None:
         report_doubtful_zeros(path, data)
     if port is not None and data.ports > 1:
@@ -84,7 +123,7 @@ def load_sparameters(
             raise fault(path, None, f"{cause}, and it cannot be renormalised")
         warn_of(path, f"{cause}; it is renormalised to {z0:g} ohm")
         data = data.renormalised(z0)
-    return (replace(data, absent=()) if partial else data).to_sparameters()
+    return data
 
 
 def save_budget(path: PathLike, budget: "Budget") -> None:

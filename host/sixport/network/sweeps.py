@@ -4,8 +4,9 @@ import numpy as np
 
 from sixport.core.arrays import Complex, Real
 from sixport.core.grid import SAME_FREQUENCY, describe_sweep, resample
-from sixport.core.intake import Sweep, as_sparameters
+from sixport.core.intake import Sweep, as_sparameters, plain
 from sixport.core.sparameters import SParameters
+from sixport.core.unmeasured import element_names, elements_named, never_measured
 from sixport.errors import CalibrationError, InputError
 from sixport.network.inputs import Inputs, Stacker
 
@@ -23,6 +24,9 @@ def device_within(device: Sweep, calibrated_hz: Real, standards: Complex) -> SPa
     """
     raw = as_sparameters(device, "the device", ports=standards.shape[-2], raw=True)
     frequency_hz, s = raw.frequency_hz, raw.s
+    driven = np.arange(raw.ports) < standards.shape[-1]
+    if lacking := element_names(elements_named(plain(device).unmeasured, raw.ports) & driven):
+        raise InputError(f"the device {never_measured(lacking)}")
     for port in range(standards.shape[-1]):
         if not s[..., port].any() and standards[..., port, port].any(axis=1).all():
             raise InputError(

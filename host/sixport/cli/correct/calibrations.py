@@ -11,8 +11,9 @@ from sixport.cli.options import FILE, IMPEDANCE, NUMBER
 from sixport.cli.two_port import options as shared
 from sixport.cli.two_port.device import calibrated, correct_device
 from sixport.cli.two_port.options import Decorator, asymmetry_option, switch_terms_option
-from sixport.cli.two_port.reading import Reader, port_pair, split_pair
+from sixport.cli.two_port.reading import Reader, port_pair
 from sixport.cli.two_port.results import headline
+from sixport.cli.typed import split_pair
 from sixport.errors import InputError
 from sixport.files.stored.kit import load_kit
 from sixport.network import ClassicCalibration, Connection, calibrate_classic
@@ -115,7 +116,7 @@ _SUBCOMMANDS: dict[str, tuple[str, list[Decorator]]] = {
     ),
 }
 _SHARED: list[Decorator] = [
-    click.option("--kit", metavar="KIT", help="A kit's TOML file, which defines the standards."),
+    click.option("--kit", metavar="KIT", help="A kit's file, which defines the standards."),
     click.option(
         "--z0", type=IMPEDANCE, help="The reference impedance, without a kit.  [default: 50]"
     ),

@@ -9,15 +9,20 @@ import click
 import numpy as np
 
 from sixport.cli.correct.calibrations import ON_PORT, TURNED
-from sixport.cli.options import FILE, NUMBER, Parsed
+from sixport.cli.options import FILE, NUMBER, Parsed, refuse_given
 from sixport.cli.two_port import results
 from sixport.cli.two_port.device import correct_device
 from sixport.cli.two_port.options import band_option, device_options, guide_option, result_options
-from sixport.cli.two_port.reading import Reader, delay, port_pair, split_list, split_pair
+from sixport.cli.two_port.reading import Reader, delay, port_pair
 from sixport.cli.two_port.trl_report import describe_reference
+from sixport.cli.typed import split_names, split_pair
 from sixport.errors import InputError
-from sixport.files.stored.correction import load_correction
+from sixport.files.formats.networks import read_sets
+from sixport.files.limits import MAX_STORED_BYTES
+from sixport.files.stored.correction import Correction, load_correction
 from sixport.files.stored.kit import load_kit
+from sixport.files.text.decoding import read_text
+from sixport.files.text.kinds import is_saver_calibration
 from sixport.network import (
     Budget,
     SParameters,
@@ -66,7 +71,8 @@ def _conclude(
 
 
 @click.command("apply")
-@click.option("--cal", type=FILE, required=True, help="What --save wrote.")
+@click.option("--cal", type=FILE, required=True, help="What --save wrote, or NanoVNA-Saver.")
+@click.option("--kit", metavar="KIT", help="What NanoVNA-Saver's standards were.  [default: ideal]")
 @TURNED
 @ON_PORT
 @band_option
@@ -75,7 +81,7 @@ def apply_saved(cal: Path, **options: Any) -> None:
     """Correct a device by a saved calibration, TRL too."""
     if options["dut"] is None:
         raise InputError("there is no device to correct; give its raw reading with --dut")
-    calibration = load_correction(cal)
+    calibration = _saved(cal, options)
     method, on_port = calibration.method, options["on_port"]
     if on_port and method != "one-port":
         raise InputError(f"--on-port is only for a one-port calibration, and this is {method}")
@@ -86,6 +92,19 @@ def apply_saved(cal: Path, **options: Any) -> None:
     where = describe_reference(calibration.kit) if isinstance(calibration, TrlCalibration) else []
     outcome.write(options, [f"Corrected by a saved {method} calibration", *where])
     outcome.report(options)
+
+
+def _saved(cal: Path, options: dict[str, Any]) -> Correction:
+    """NanoVNA-Saver's file serves a one-port and a two-port alike, so the device decides."""
+    if not is_saver_calibration(read_text(cal, most_bytes=MAX_STORED_BYTES)):
+        refuse_given("with a calibration that holds its own definitions", "kit")
+        return load_correction(cal)
+    kit = load_kit(options["kit"]) if options["kit"] else None
+    one_port = options["on_port"] or read_sets(options["dut"])[0].ports == 1
+    calibration = load_correction(cal, kit=kit, one_port=bool(one_port))
+    if kit is None:
+        click.echo(f"The standards of {cal} are taken as ideal; --kit can define them.")
+    return calibration
 
 
 def _delays(text: str) -> tuple[float, float]:
@@ -179,7 +198,7 @@ def assemble(sweeps: tuple[str, ...], **options: Any) -> None:
     if len(networks) != len(typed):
         raise InputError("a pair of ports is given twice; give 1-2, 1-3 and 2-3 once each")
     reader.z0 = float(next(iter(networks.values())).z0)
-    loads = [reader.definition(name) for name in split_list(options["termination"])]
+    loads = [reader.definition(name) for name in split_names(options["termination"], reader.kit)]
     result = assemble_three_port(networks, terminations=loads[0] if len(loads) == 1 else loads)
     given = zip(typed, networks.values(), strict=True)
     exact = [file for (_, file), one in given if one.covariance is None]

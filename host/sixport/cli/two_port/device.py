@@ -80,6 +80,11 @@ def correct_device(calibration: Correction, reader: Reader, options: Options) ->
     if options.get("turned") and not one_path:
         raise InputError("--turned is only for a one-path calibration")
     device = reader.network(options["dut"])
+    if device.ports > 1 and calibration.method == "one-port":
+        raise InputError(
+            f"the device is a {device.ports}-port, and must be a 1-port here; choose one of its "
+            "ports, as in --on-port 1"
+        )
     turned: dict[str, Any] = {"turned": reader.network(options["turned"])} if one_path else {}
     budget = calibration.budget(device, **turned)
     results.check_outputs(options, reader.paths, device.ports)

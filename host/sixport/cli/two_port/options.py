@@ -63,7 +63,9 @@ switch_terms_option = click.option(
     help="The analyser's switch terms. One file holds forward in S21 and reverse in S12.",
 )
 save_option = click.option(
-    "--save", type=output(".json"), help="Keep the calibration for `sixport correct apply`."
+    "--save",
+    type=output(".json", holds="correction"),
+    help="Keep the calibration for `sixport correct apply`.",
 )
 
 noise_option = click.option("--noise", type=NUMBER, help="The rms noise of a raw reading.")

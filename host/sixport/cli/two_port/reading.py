@@ -1,41 +1,26 @@
 """From what is typed, such as `short=FILE` or `match,open=FILE`, to networks and connections."""
 
 import os
+from collections.abc import Callable
 from dataclasses import dataclass, field, replace
+from functools import partial
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from sixport.cli.bands import inside
+from sixport.cli.typed import split_list, split_names, split_pair, standard_in
+from sixport.core.arrays import Boolean
 from sixport.core.carrying import carried
 from sixport.core.flags import describe_spans
 from sixport.core.units import parse_quantity
 from sixport.errors import InputError
-from sixport.files.corrected import load_sparameters
-from sixport.files.formats.definitions import TERMINATIONS, load_tabulated, parse_definition
+from sixport.files.corrected import load_needed
+from sixport.files.formats.definitions import load_tabulated, parse_definition
 from sixport.files.text.decoding import warn_of
 from sixport.network import Connection, SParameters
 from sixport.standards.kit import Circuit, Kit, Offset, Thru
-
-
-def split_list(text: str) -> list[str]:
-    """The items between commas. A comma inside an existing file's name separates nothing."""
-    pieces, items = text.split(","), []
-    while pieces:
-        names = (n for n in range(len(pieces), 1, -1) if os.path.lexists(",".join(pieces[:n])))
-        count = next(names, 1)
-        items.append(os.path.expanduser(",".join(pieces[:count]).strip()))  # noqa: PTH111
-        pieces = pieces[count:]
-    return items
-
-
-def split_pair(text: str, example: str, default: str | None = None) -> tuple[str, str]:
-    """The two sides of NAME=FILE. With a `default` name, the file may stand alone."""
-    name, equals, file = text.partition("=")
-    if default is not None and (not equals or os.path.lexists(text)):
-        return default, text
-    if not name or not file:
-        raise InputError(f"{text!r} must be written like {example}")
-    return name, file
 
 
 def port_pair(text: str) -> tuple[int, int]:
@@ -44,6 +29,26 @@ def port_pair(text: str) -> tuple[int, int]:
     if len(digits) != 2 or digits[0] == digits[1] or not set(digits) <= set("123"):
         raise InputError(f"{text!r} is not two of the ports 1, 2 and 3; write it like 1-2")
     return int(digits[0]), int(digits[1])
+
+
+Needed = Callable[[int], Boolean]  # from a file's number of ports, a mask of its elements
+
+
+def _all(ports: int) -> Boolean:
+    return np.ones((ports, ports), dtype=bool)
+
+
+def _none(ports: int) -> Boolean:
+    return ~_all(ports)
+
+
+def _reflections(ports: int) -> Boolean:
+    """A solver knows which of a standard's transmissions it needs, and says if one is zero."""
+    return np.eye(ports, dtype=bool)
+
+
+def _reflection_at(port: int, ports: int) -> Boolean:
+    return np.diag(np.arange(ports) == port)
 
 
 @dataclass
@@ -60,19 +65,28 @@ class Reader:
     paths: list[Path] = field(default_factory=list)
     _seen: dict[str, SParameters] = field(default_factory=dict)
 
-    def network(self, path: str | Path, ports: int | None = None) -> SParameters:
+    def network(
+        self, path: str | Path, ports: int | None = None, needed: Needed = _all
+    ) -> SParameters:
         """The raw reading in a file, cut down to the band and to the chosen port.
 
-        A file that is named twice gives one object, so that its errors count as the same.
+        A file that is named twice gives one object, so that its errors count as the same. It must
+        hold the `needed` elements, as far as the analyser drives their ports.
         """
+
+        def driven(size: int) -> Boolean:
+            return needed(size) & (np.arange(size) < (1 if self.partial else size))
+
         path = os.path.expanduser(path)  # noqa: PTH111 (after an =, the shell leaves ~ alone)
         self.paths.append(Path(path))
-        whole = load_sparameters(path, ports, raw=True, partial=self.partial, port=self.on_port)
+        whole = load_needed(path, driven, ports, raw=True, port=self.on_port)
         return self._seen.setdefault(os.path.realpath(path), self._cut(whole, path))
 
-    def standard_reading(self, path: str | Path, ports: int | None = None) -> SParameters:
+    def standard_reading(
+        self, path: str | Path, ports: int | None = None, needed: Needed = _none
+    ) -> SParameters:
         """The same for a calibration's input. Its flags will not say which file they came from."""
-        reading = self.network(path, ports)
+        reading = self.network(path, ports, needed)
         if (flagged := ~reading.trusted).any():
             spans = describe_spans(reading.frequency_hz, flagged)
             warn_of(path, f"it is flagged at {flagged.sum()} of {flagged.size} points ({spans})")
@@ -81,11 +95,16 @@ class Reader:
     def corrected(self, path: str | Path) -> SParameters:
         """A corrected measurement or a fixture, with its impedance and any uncertainty too."""
         self.paths.append(Path(path))
-        return self._cut(load_sparameters(path), path)
+        return self._cut(load_needed(path, _all), path)
 
     def readings(self, files: str) -> list[SParameters]:
         """A standard's reading in one file, or in one for each port."""
-        return [self.standard_reading(path) for path in split_list(files)]
+        if len(paths := split_list(files)) == 1:
+            return [self.standard_reading(paths[0], needed=_reflections)]
+        return [
+            self.standard_reading(path, needed=partial(_reflection_at, port))
+            for port, path in enumerate(paths)
+        ]
 
     def switch_terms(self, files: str | None, ports: int = 2) -> list[Any] | None:
         """One file for each term; or for two ports one, with forward in S21 and reverse in S12."""
@@ -109,12 +128,9 @@ class Reader:
         if word == "thru":
             return (self.kit and self.kit.thru) or Thru(z0=self.z0)
         if self.kit is not None:
-            names = {standard.name.casefold() for standard in self.kit.standards}
-            synonym = {"load": "match", "match": "load"}.get(word)
-            if word in names or synonym in names:
-                return self.kit[word if word in names else str(synonym)]
-            if word in TERMINATIONS or word.replace("-", "").replace(" ", "").isidentifier():
-                return self.kit[text]  # refused, with the names that the kit has
+            is_word = word.replace("-", "").replace(" ", "").isidentifier()
+            if is_word or standard_in(self.kit, text):
+                return self.kit[text]  # or refused, with the names that the kit has
         self.paths.append(Path(text))
         typed = parse_definition(text, z0=self.z0)
         if not isinstance(circuit := typed.model, Circuit):
@@ -140,8 +156,8 @@ class Reader:
 
     def standard(self, text: str, *, default: str | None = None, known: bool = True) -> Connection:
         """DEFINITION=FILE, with one of each for all ports, or a list."""
-        names, files = split_pair(text, "short=short.s2p", default)
-        definitions = [self.definition(name) for name in split_list(names)]
+        names, files = split_pair(text, "short=short.s2p", default, self.kit)
+        definitions = [self.definition(name) for name in split_names(names, self.kit)]
         one = definitions[0] if len(definitions) == 1 else definitions
         return self.connection(one, files, known=known)
 

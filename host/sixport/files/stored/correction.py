@@ -6,8 +6,10 @@ from typing import Any
 
 import numpy as np
 
-from sixport.errors import CalibrationError
+from sixport.errors import CalibrationError, InputError
 from sixport.files.atomic import PathLike, check_kind
+from sixport.files.formats.nanovna_saver import parse_saver_calibration
+from sixport.files.limits import MAX_STORED_BYTES
 from sixport.files.stored.document import load_document, reporting_damage, save_document
 from sixport.files.stored.inputs import (
     cut_as_saved,
@@ -17,7 +19,8 @@ from sixport.files.stored.inputs import (
     to_pairs,
 )
 from sixport.files.stored.trl import trl_body, trl_from_body
-from sixport.files.text.decoding import fault
+from sixport.files.text.decoding import fault, read_text
+from sixport.files.text.kinds import is_saver_calibration
 from sixport.network.calibration import whole_of
 from sixport.network.classic import ClassicCalibration
 from sixport.network.classic.hint import Hint
@@ -25,6 +28,7 @@ from sixport.network.classic.methods import method_named
 from sixport.network.classic.standards import Standards
 from sixport.network.tolerances import Tolerances
 from sixport.network.trl import TrlCalibration
+from sixport.standards.kit import Kit
 
 _FORMAT, _VERSION = "sixport-correction", 2
 
@@ -44,8 +48,22 @@ def save_correction(path: PathLike, calibration: Correction) -> None:
     save_document(path, _FORMAT, _VERSION, body | {"points": points})
 
 
-def load_correction(path: PathLike) -> Correction:
-    """The calibration that `save_correction` wrote to `path`, solved again."""
+def load_correction(
+    path: PathLike, *, kit: Kit | None = None, one_port: bool = False
+) -> Correction:
+    """The calibration that `save_correction` or NanoVNA-Saver wrote to `path`, solved again.
+
+    Args:
+        path: the file.
+        kit: for NanoVNA-Saver's, which does not hold them: its standards, if they were not ideal.
+        one_port: for NanoVNA-Saver's: calibrate port 1 alone, though the file has a thru.
+    """
+    text = read_text(path, most_bytes=MAX_STORED_BYTES)
+    if is_saver_calibration(text):
+        return parse_saver_calibration(path, text, kit, one_port)
+    del text  # a long calibration should not be held twice
+    if kit is not None or one_port:
+        raise InputError(f"{path} holds its own standards and method; give no kit or one_port")
     document = load_document(path, _FORMAT, _VERSION)
     try:
         with reporting_damage(path):
