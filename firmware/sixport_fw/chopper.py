@@ -65,8 +65,7 @@ class Chopper:
     def _combine(self, counts: array[int]) -> bool:
         """Leaves the result in `counts`. True if the pick-up was too strong, or not steady."""
         early, late, on, last = self._scans
-        largest = change = 0
-        strong = False
+        largest = change = strong = 0
         for i in range(4):
             flicker = abs(counts[i] - on[i])
             counts[i] = (counts[i] + on[i] - early[i] - late[i] + 1) >> 1
@@ -76,6 +75,6 @@ class Chopper:
             if not self._first:
                 change = max(change, abs(early[i] - last[i]))
             last[i] = late[i]
-            strong = strong or abs(late[i] - self._ground) > self._strongest
+            strong += abs(late[i] - self._ground) > self._strongest  # one alone is an offset
         self._first = False
-        return strong or change > self._noise + (largest >> _SLIGHT)
+        return strong > 1 or change > self._noise + (largest >> _SLIGHT)

@@ -83,7 +83,7 @@ class Job:
             elif name == "settle":
                 self._settle_us = settings.parse("settle_us", value)
             elif name == "lease":
-                self._leased = words.one_of(value, name, ("on", "off")) == "on"
+                self._listener.leased = words.one_of(value, name, ("on", "off")) == "on"
             else:
                 raise CommandError(f"there is no option {words.quoted(name)}")
         self._power: Power | None = None

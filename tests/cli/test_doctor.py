@@ -91,3 +91,24 @@ def test_other_firmware_is_noted(cli, monkeypatch):
 
 def test_a_missing_port_is_bad_input(cli):
     cli("doctor", "--port", "absent").refused("no port absent")
+
+
+def test_reversed_diodes_get_the_setting_that_cures_them(cli):
+    run = cli("doctor", "--port", "sim:match,diodes=reversed")
+    assert (run.status, "`sixport upload --set polarity=negative`" in run.out) == (1, True)
+    cli("doctor", "--port", "sim:match,diodes=reversed,polarity=negative").succeeded()
+    assert "polarity=positive" in cli("doctor", "--port", "sim:match,polarity=negative").out
+
+
+@pytest.mark.parametrize(
+    ("options", "status", "words"),
+    [
+        ("converter=ads1015", 1, "really a 12-bit ADS1015"),
+        ("converter=ads1115,range_v=1.024", 0, "range_v=0.256"),
+        ("pickup=-20dBm", 0, "--chop"),
+        ("pickup=0dBm", 1, "cannot be zeroed"),
+    ],
+)
+def test_a_lesser_converter_a_poor_range_and_pick_up_are_named(cli, options, status, words):
+    run = cli("doctor", "--port", f"sim:match,{options}")
+    assert (run.status, words in run.out) == (status, True)

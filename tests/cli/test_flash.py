@@ -154,7 +154,7 @@ def test_an_image_after_which_no_port_appears(cli, drive, monkeypatch):
         (image()[:-1], "cut short"),
         (image()[:-512], "cut short"),
         (image()[:-4] + bytes(4), "damaged"),
-        (image(family=RP2350), "another chip"),
+        (image(family=RP2350), "take RPI_PICO for a Pico, RPI_PICO_W for a Pico W"),
     ],
     ids=["empty", "a web page", "a byte short", "a block short", "a bad block", "for a Pico 2"],
 )
@@ -169,6 +169,12 @@ def test_the_real_image_is_accepted(drive):
     path = Path(os.environ["SIXPORT_UF2"])
     uf2.copy_image(uf2.read_image(path), drive)
     assert list(contents(drive, "*.uf2").values()) == [path.read_bytes()]
+
+
+def test_a_pico_2_is_sent_to_its_own_image(cli, drive):
+    (drive / "INFO_UF2.TXT").write_text("UF2 Bootloader v1.0\nBoard-ID: RP2350\n")
+    Path("pico.uf2").write_bytes(image())
+    cli("flash", "--uf2", "pico.uf2", "--drive", drive).refused("RPI_PICO2 for a Pico 2")
 
 
 def test_other_mistakes(cli):

@@ -36,6 +36,12 @@ def test_a_stream_of_powers_allocates_nothing():
     assert (run.frames, run.flagged, run.allocated.max()) == (4000, 0, 0)
 
 
+@pytest.mark.parametrize("option", ["chop=on", "lease=on"])
+def test_nor_does_one_that_is_chopped_or_leased(option):
+    run = stream_under_micropython(f"watts {option}", 400)
+    assert (run.frames, run.allocated[1:].max()) == (400, 0)
+
+
 def test_a_stream_of_gamma_leaves_the_heap_as_it_was():
     run = stream_under_micropython("gamma", 10_000)
     assert (run.frames, run.flagged) == (10_000, 0)
