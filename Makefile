@@ -12,15 +12,16 @@ test: $(VENV)/.dev
 	$(BIN)/python -m pytest -n auto -m "not slow"
 
 # The long searches and Monte Carlo runs.
-test-slow: $(VENV)/.dev
+test-slow: $(VENV)/.dev node_modules/.installed
 	$(BIN)/python -m pytest -n auto -m slow
 
-lint: $(VENV)/.dev .typings/.installed
+lint: $(VENV)/.dev .typings/.installed node_modules/.installed
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/mypy --config-file firmware/mypy.ini
 	$(BIN)/lint-imports
+	npm run --silent lint
 
 benchmarks: $(VENV)/.dev
 	$(BIN)/python -m tests.benchmarks
@@ -38,6 +39,11 @@ $(VENV)/.user: pyproject.toml | $(VENV)/pyvenv.cfg
 
 $(VENV)/.dev $(VENV)/.hardware: $(VENV)/.%: pyproject.toml | $(VENV)/pyvenv.cfg
 	$(BIN)/python -m pip install --quiet --editable '.[$*]'
+	touch $@
+
+# The linters of the browser page, and axe-core for its tests.
+node_modules/.installed: package.json
+	npm install --silent --no-package-lock --no-audit --no-fund --ignore-scripts
 	touch $@
 
 .typings/.installed: | $(VENV)/pyvenv.cfg
