@@ -82,10 +82,10 @@ def random_loads(rng, count, radius=1.0):
     )
 
 
-def random_case(seed, points=24):
+def random_case(seed, points=24, detectors=4):
     """A junction, a kit and noise, all drawn at random; each frequency has its own q-points."""
     rng = np.random.default_rng(seed)
-    frequency_hz, shape = sweep(points), (points, 4)
+    frequency_hz, shape = sweep(points), (points, detectors)
     spread = rng.choice([0.0, 0.003, 0.03, 0.3, 1.0])  # how far the q-points are from one circle
     q = np.exp(spread * rng.uniform(-0.3, 1, shape) + 2j * np.pi * rng.uniform(0, 1, shape))
     if rng.uniform() < 0.3:

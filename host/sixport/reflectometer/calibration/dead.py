@@ -14,9 +14,8 @@ from sixport.reflectometer.noise import above_noise
 from sixport.standards.counts import shortage
 from sixport.standards.standard import Standard
 
-# A detector that reads less than this share of what the others do, or whose readings differ by less
-# between the standards, may be giving only its offset.
-_INERT = 0.02
+_FAINT = 0.02  # of what the others read: such a detector may be giving only its offset
+_STUCK, _NOISE_SIGMAS = 1e-3, 2.0  # a reading that changes by less than these together is stuck
 _CURED = 0.2  # of the misfit: the most that may be left without a detector, if it is to blame
 
 
@@ -27,17 +26,20 @@ def inert_detector(evidence: Evidence, excess: Real, noise_known: bool) -> int |
     the fit without the detector decides.
     """
     misfit, count = float(np.median(excess)), evidence.detectors
-    if (
-        misfit < SUSPICIOUS
-        or count == 3
-        or shortage(evidence.known.tolist(), evidence.slide, count - 1)
-    ):
+    if not misfit or count == 3 or shortage(evidence.known.tolist(), evidence.slide, count - 1):
         return None
-    size = np.abs(evidence.power).mean(axis=1)
-    faint = np.abs(evidence.power) < _INERT * np.median(size, axis=1)[:, None, None]
-    silent = np.all(faint | ~above_noise(evidence.power, evidence.variance), axis=0).any(axis=0)
-    stuck = np.median(evidence.power.std(axis=1) - _INERT * size, axis=0) <= 0
-    for suspect in np.flatnonzero(silent | stuck):
+    power, sigma = evidence.power, np.sqrt(evidence.variance)
+    allowed = _NOISE_SIGMAS * sigma + _STUCK * np.abs(power)
+    suspected = power.std(axis=(0, 1)) < np.median(allowed, axis=(0, 1))
+    if misfit > SUSPICIOUS:  # it may have died after the first standards
+        faint = (
+            np.abs(power) < _FAINT * np.median(np.abs(power).mean(axis=1), axis=1)[:, None, None]
+        )
+        silent = np.all(faint | ~above_noise(power, evidence.variance), axis=0)
+        still = power.std(axis=0) < np.median(allowed, axis=0)
+        alone = still & (still.sum(axis=1, keepdims=True) == 1)
+        suspected |= silent.any(axis=0) | (alone.any(axis=0) & ~still.all(axis=0))
+    for suspect in np.flatnonzero(suspected):
         others = evidence.of_detectors(np.delete(np.arange(count), suspect))
         if common_excess(others, noise_known) < _CURED * misfit:
             return int(suspect)

@@ -7,6 +7,7 @@ from typing import Self
 import numpy as np
 
 from sixport.core.arrays import Boolean, Complex, Integer, Real
+from sixport.core.junction import length
 from sixport.reflectometer.noise import excess_variance
 from sixport.standards.counts import spare_readings
 from sixport.standards.standard import Slide
@@ -103,6 +104,12 @@ class Fit:
     chi2: Real  # (F,)
     closed_form: Real  # (F, D, 4), the matrix that the fit started from
     ambiguous: Boolean  # (F,), another calibration fits as well
+
+    @property
+    def looseness(self) -> Real:
+        """(F,): the relative uncertainty of the least certain detector's vector."""
+        variances = np.einsum("fii->fi", self.covariance).reshape(self.vectors.shape).sum(axis=2)
+        return np.asarray(np.max(np.sqrt(np.abs(variances)) / length(self.vectors)[..., 0], axis=1))
 
     def __getitem__(self, at: Chosen) -> "Fit":
         return Fit(*(array[at] for array in vars(self).values()))

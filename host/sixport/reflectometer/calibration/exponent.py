@@ -23,11 +23,14 @@ _INDEPENDENT = 4
 def settle_exponent(evidence: Evidence, prior: float) -> tuple[float, float]:
     """p and its standard uncertainty, from `evidence` and a prior of p = 1 ± `prior`."""
     few = evidence.sample(_SAMPLED)
-    exponent, left = 1.0, prior
+    exponent, left, fit = 1.0, prior, None
     for _ in range(4):
         # Until p is known it is an error like any other, which keeps χ² close to a parabola.
         loose = few.widened(np.full(len(few), left / 10))
-        fit = solve(_raised(loose, exponent), thorough=False)
+        if fit is None or few.known.sum() >= 5:
+            fit = solve(_raised(loose, exponent), thorough=False)
+        else:  # with unknown loads a search is dear, and the last fit is a good start
+            fit = refine(_raised(loose, exponent), junction.matrix_of(fit.vectors), fit.gamma)
         start, step = junction.matrix_of(fit.vectors), left + 1e-6
         low, middle, high = (
             refine(_raised(loose, exponent + shift), start, fit.gamma).chi2

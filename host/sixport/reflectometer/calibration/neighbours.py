@@ -2,7 +2,7 @@
 
 With fewer than five known standards each frequency has many starts to try. They are tried at every
 few frequencies. Those between start from the nearer of two that agree and have no rival, and are
-searched like the others if they do not then fit as well.
+searched like the others if they do not then fit well and tightly.
 """
 
 from collections.abc import Callable
@@ -24,6 +24,8 @@ _FEWEST_SEARCHED = 40  # frequencies: a sweep of less than twice this is searche
 _WIDEST_STRIDE = 24  # a wider one saves little more
 _BLOCK = 64  # frequencies searched at a time: each has hundreds of candidates
 _CLOSE = 0.5  # in Γ: a load that moves further between two searched frequencies is not followed
+# χ² has a second dip where it is shallow. Rivals were seen from a load's uncertainty of 0.018 up.
+_TIGHT = 0.015
 _SAME = 1e-3  # in Γ: fits that are nearer than this found the same minimum
 _FAR_BEHIND = 10 * DECISIVE  # a rival further behind at both ends does not catch up between them
 
@@ -51,6 +53,7 @@ def solve_along(evidence: Evidence, search: Search) -> Fit:
             evidence.dof, OUTLIER_SIGMAS
         )
         done[at] &= np.abs(new.gamma - start.gamma).max(axis=1) < _CLOSE
+        done[at] &= (new.looseness if evidence.slides else new.uncertainty.max(axis=1)) < _TIGHT
     if not done.all():
         fit[~done] = _searched(evidence[~done], search)[0]
     return fit

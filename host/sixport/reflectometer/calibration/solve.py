@@ -95,9 +95,7 @@ def _flattening(evidence: Evidence, fit: Fit) -> Real:
 def _may_have_a_rival(known: Evidence, fit: Fit, misfit: Real) -> Boolean:
     """Where the fit is poor or loose, the quadratic's other root fits too, or the kit is bare."""
     other_root = misfit[np.arange(len(known)), misfit[:, :-2].argmin(axis=1) ^ 1]
-    variances = np.einsum("fii->fi", fit.covariance).reshape(fit.vectors.shape).sum(axis=2)
     size = junction.length(fit.vectors)[..., 0]
-    looseness = np.max(np.sqrt(np.abs(variances)) / size, axis=1)
     # With none to spare, a rival is near if every 1/q* is near q, or two standards are alike.
     off_the_rim = np.max(np.abs(fit.vectors[..., 0]) / size, axis=1)  # about |ln |q||
     gaps = np.abs(known.gamma[:, :, None] - known.gamma[:, None]) + np.eye(len(known.known))
@@ -107,7 +105,7 @@ def _may_have_a_rival(known: Evidence, fit: Fit, misfit: Real) -> Boolean:
     sigmas, lead = (OUTLIER_SIGMAS, POOR_START / 10) if spare else (_BARE_SIGMAS, POOR_START)
     return np.asarray(
         (fit.chi2 > chi2_quantile(known.dof, sigmas))
-        | (looseness > _LOOSE + 3 * known.uncertainty.max(axis=1))
+        | (fit.looseness > _LOOSE + 3 * known.uncertainty.max(axis=1))
         | bare
         | (other_root < lead * (misfit.min(axis=1) + known.dof))
     )

@@ -39,6 +39,8 @@ _GRID_POINTS = 2001
 # A table with fewer rows cannot tell its scatter from the detector's bend, so the curve is averaged
 # over all the sizes that are likely. These draws give its uncertainty to about a fifth.
 SHORT_TABLE, _WALK_STEPS, _DRAWS = 20, 1000, 40
+# A few noisy rows may look smooth by luck, so they need good evidence to beat a meter's 0.01 dB.
+_METER_NOISE = (2e-3, 1.5)
 _LINE_VARIANCE = 10.0  # the prior on the straight line: wide enough to say nothing
 
 
@@ -73,7 +75,10 @@ def smooth_diode(watts: Real, volts: Real) -> Curve:
     def noise(sizes: Real, log_volts: Real) -> Real:
         return np.asarray(np.hypot(sizes[2], sizes[3] * volts[0] / np.exp(log_volts)))
 
-    return _smooth(watts, np.log(volts), _DIODE, _bend, noise)
+    priors = _DIODE.copy()
+    if watts.size < SHORT_TABLE:
+        priors[2, :2] = _METER_NOISE
+    return _smooth(watts, np.log(volts), priors, _bend, noise)
 
 
 def smooth_amplifier(watts: Real, volts: Real) -> Curve:
