@@ -4,6 +4,7 @@ import codecs
 import json
 import math
 import os
+import re
 import tomllib
 from collections.abc import Mapping
 from dataclasses import fields, replace
@@ -19,6 +20,8 @@ from sixport_sim.sampled_line import EsdProtector, Medium, Pad, SampledLine
 
 FORMAT, VERSION = "sixport-line", 2  # version 1 is the same, but has no [esd]
 PRESET_FOLDER = Path(__file__).parent / "presets"
+_MOST_BYTES = 1_000_000
+_DEEP_KEY = re.compile(r"(?:\.[^.,=\n]*+){32}")  # TOML's parser needs its parts squared
 _WIDE_MARKS = (codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)  # as PowerShell's > writes
 
 Table = Mapping[str, Any]
@@ -38,9 +41,12 @@ def load_line(description: str | os.PathLike[str] | Table) -> SampledLine:
 def read_description(path: Path) -> Table:
     """The keys of a TOML or JSON file, unchecked."""
     try:
-        data = path.read_bytes()
+        with path.open("rb") as file:
+            data = file.read(_MOST_BYTES + 1)
         # Only a comment has a use for anything but ASCII, so its code page does not matter.
         text = data.decode("utf-16" if data.startswith(_WIDE_MARKS) else "utf-8-sig", "replace")
+        if len(data) > _MOST_BYTES or _DEEP_KEY.search(re.sub("#.*", "", text)):
+            raise ValueError("it is too large, or nested too deeply, to describe a line")
         document: Table = json.loads(text) if text.lstrip()[:1] == "{" else tomllib.loads(text)
     except OSError as error:
         raise ValueError(f"cannot read {path}: {error.strerror}") from error

@@ -22,7 +22,9 @@ _MUCH_WEAKER = 2.0  # the kit then adds twice the error that the other would
 @click.command()
 @click.argument("source", metavar="[KIT]", default="default")
 @click.option("--sweep", type=SWEEP, help="[default: 300MHz:4.4GHz:821; vhf: 140MHz:470MHz:67]")
-@click.option("-o", "--out", type=output(".toml"), help="Write the kit, with any cure, as TOML.")
+@click.option(
+    "-o", "--out", type=output(".toml", holds="kit"), help="Write the kit, with any cure, as TOML."
+)
 @plot_option
 @json_option
 def command(

@@ -11,6 +11,7 @@ from sixport.core.arrays import Integer, Real
 from sixport.core.flags import Flag
 from sixport.core.readings import Readings
 from sixport.errors import InstrumentError
+from sixport.files.ledger import note_sweep
 from sixport.instrument.frames import COUNTER_MODULUS, REPLY, SAMPLE_LAYOUTS, VOLTS_PER_COUNT, Frame
 from sixport.instrument.link import ATTEMPTS, Link, NoAnswerError
 from sixport.instrument.pauses import Ask, Pause, Questions
@@ -89,14 +90,15 @@ class Acquisition:
             for first in range(0, points.count, _LIST_LENGTH):
                 block = range(first, min(first + _LIST_LENGTH, points.count))
                 self._fill(points, block, frequency_hz, options)
-        except InstrumentError as error:
-            taken = f" (after {points.done} of {points.count} points)" if points.done else ""
-            kept = points.readings() if points.done else None
-            raise SweepInterruptedError(f"{error}{taken}", kept) from None
         except BaseException as error:
-            vars(error)["readings"] = points.readings() if points.done else None
-            raise
-        return points.readings()
+            note_sweep(kept := points.readings() if points.done else None)
+            if not isinstance(error, InstrumentError):
+                vars(error)["readings"] = kept
+                raise
+            taken = f" (after {points.done} of {points.count} points)" if points.done else ""
+            raise SweepInterruptedError(f"{error}{taken}", kept) from None
+        note_sweep(readings := points.readings())
+        return readings
 
     def stream(self, options: list[str], flags_at: FlagsAt | None) -> Generator[Sample, None, None]:
         """Samples without end. It starts again after another command, or after a long pause."""

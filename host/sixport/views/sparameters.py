@@ -28,6 +28,9 @@ def plot_sparameters(
         x = frequency_axis(upper, result.frequency_hz, f"|{name}| (dB)")
         frequency_axis(lower, result.frequency_hz, f"∠{name} (°)")
         _draw_parameter(upper, lower, x, result, (i, j))
+        for axes in (upper, lower) * (name in result.unmeasured):
+            axes.text(0.5, 0.5, "not measured", ha="center", va="center", transform=axes.transAxes)
+            axes.set_yticks([])
         if truth is not None:
             dashed = {"color": "black", "lw": 0.8, "ls": "--"}
             upper.plot(x, decibels(truth[:, i, j]), label="true", **dashed)

@@ -31,7 +31,7 @@ from sixport.workflows.reports import calibration_report, plain
 
 Solve = Callable[[list[Standard], Detector | None], Calibration]
 
-_STALE = timedelta(hours=2)  # by then a board has drifted, or been moved
+STALE = timedelta(hours=2)  # by then a board has drifted, or been moved
 
 
 @dataclass(frozen=True)
@@ -276,7 +276,7 @@ class GuidedCalibration:
         taken = tuple(name for name in self.pending if matches and name in earlier.readings)
         usable = {name: sweep for name, sweep in earlier.readings.items() if name in taken}
         age = self._captures.started - earlier.started
-        return replace(earlier, readings=usable), Unfinished(taken, age, age >= _STALE)
+        return replace(earlier, readings=usable), Unfinished(taken, age, age >= STALE)
 
 
 def _complaints(readings: Readings) -> list[str]:

@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 from sixport.core.readings import Readings
 from sixport.files.atomic import PathLike
 from sixport.files.stored.captures import Captures, captures_path, load_captures, save_captures
-from sixport.workflows.guided import _STALE, Unfinished
+from sixport.workflows.guided import STALE, Unfinished
 
 
 class KeptSweeps:
@@ -36,7 +36,7 @@ class KeptSweeps:
             earlier = load_captures(self.path)
             self._earlier = earlier if earlier.matches(self._now) else self._now
             age = self._now.started - earlier.started
-            self.unfinished = Unfinished(_steps(self._earlier), age, age >= _STALE)
+            self.unfinished = Unfinished(_steps(self._earlier), age, age >= STALE)
 
     @property
     def taken(self) -> tuple[str, ...]:

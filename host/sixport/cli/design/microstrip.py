@@ -90,7 +90,11 @@ def _print_json(line: Microstrip, length_m: float) -> None:
 
 def _print_text(line: Microstrip, length_m: float) -> None:
     mask = f" (draw it {mm(line.mask_width_m)})" if line.substrate.etch_m else ""
-    shares = f"copper {line.conductor_db_per_m:.3g}, dielectric {line.dielectric_db_per_m:.3g}"
+    copper = f"{line.conductor_db_per_m:.3g}" if line.substrate.copper_m else "taken as perfect"
+    board = (
+        f"{line.dielectric_db_per_m:.3g}" if line.substrate.loss_tangent else "taken as lossless"
+    )
+    shares = f"copper {copper}, dielectric {board}"
     rows = [
         ["Substrate", str(line.substrate)],
         ["Frequency", format_quantity(line.frequency_hz, "Hz")],

@@ -53,7 +53,7 @@ _SEARCH_FLAGS = {
 @click.option(
     "-o",
     "--out",
-    type=options.output(".toml", ".json"),
+    type=options.output(".toml", ".json", holds="line"),
     help="Write the line for the simulator.",
 )
 @options.plot_option
