@@ -1,5 +1,8 @@
 """Frequencies that no filter serves are flagged before any cable is touched, and 2 m works."""
 
+import json
+from pathlib import Path
+
 import numpy as np
 import pytest
 
@@ -66,6 +69,16 @@ def test_two_metres_works_with_a_filter_for_it(cli, filters):
 def test_the_kit_command_offers_a_kit_for_two_metres(cli):
     assert "'vhf'" in cli("kit", "--sweep", "144MHz:148MHz:5").succeeded().out
     assert "good over 140 MHz to 470 MHz" in cli("kit", "vhf").succeeded().out
+
+
+def test_an_old_calibration_from_below_the_usual_filters_draws_a_warning(tmp_path):
+    sample = Path(__file__).parents[1] / "samples" / "sixport-calibration-v1.json"
+    document = json.loads(sample.read_text()) | {"frequency_hz": [146e6, 1e9]}
+    (tmp_path / "files.json").write_text(json.dumps(document))
+    (tmp_path / "board.json").write_text(json.dumps(document | {"board": "a4dec7833ed6c77e"}))
+    load(tmp_path / "files.json")  # anyone's source, so nothing is known against it
+    with pytest.warns(SixportWarning, match="usual filters do not serve 146 MHz"):
+        load(tmp_path / "board.json")
 
 
 @pytest.fixture

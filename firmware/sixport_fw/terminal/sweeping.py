@@ -41,10 +41,10 @@ def do_sweep(shell: Shell, arguments: list[str]) -> None:
             match.add(source.frequency_hz, reading, shell.meter().noise)
             if reading.gamma is not None:
                 chart.mark(index, abs(reading.gamma), bool(reading.flags))
+        shell.show_notes()
     finally:
         if not source.manual:
             source.tune(before_hz)
-    shell.show_notes()
     if stored and chart.marked and points > 1:
         chart.show(shell.port, match.label(match.first_hz), match.label(match.last_hz))
         for sentence in match.sentences(stored.doubt):

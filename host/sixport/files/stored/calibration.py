@@ -7,6 +7,7 @@ from numpy.typing import NDArray
 
 from sixport.core.arguments import check_z0
 from sixport.core.arrays import Complex, Real
+from sixport.core.flags import describe_spans
 from sixport.core.junction import FittedJunction
 from sixport.core.least_squares import blocks
 from sixport.core.readings import DETECTOR_COUNTS, Readings
@@ -16,6 +17,7 @@ from sixport.files.stored.arrays import array_in
 from sixport.files.stored.detector import decode_laws, encode_laws
 from sixport.files.stored.document import load_document, reporting_damage, save_document
 from sixport.files.stored.drift import decode_bend, decode_drift, encode_bend, encode_drift
+from sixport.files.text.decoding import warn_of
 from sixport.reflectometer.calibration.result import Calibration, Method
 from sixport.reflectometer.noise import Noise
 from sixport.standards.standard import Slide, Standard
@@ -26,6 +28,7 @@ if TYPE_CHECKING:
     AnyTwoPort = ClassicCalibration | DualCalibration | TrlCalibration
 
 _FORMAT, _VERSION = "sixport-calibration", 2
+_LOWEST_FILTERED_HZ = 296e6  # by a board's usual filters. Version 1 has no flag for what lies below
 # Version 1 is of four plain diodes, and its standards lack these keys.
 _PLAIN_STANDARD = {"flags": 0, "slide": None}
 # Nor was it ever refreshed, or its laws bent.
@@ -83,7 +86,15 @@ def load_calibration(path: PathLike) -> Calibration:
     """Read a six-port's calibration just as it was saved, and refuse any other kind."""
     document = load_document(path, _FORMAT, _VERSION)
     with reporting_damage(path):
-        return decode_calibration(document)
+        calibration = decode_calibration(document)
+    low = calibration.frequency_hz < _LOWEST_FILTERED_HZ
+    if document["version"] == 1 and calibration.board and low.any():
+        warn_of(
+            path,
+            f"the usual filters do not serve {describe_spans(calibration.frequency_hz, low)}, and "
+            "this file is too old to say if another was fitted; if none was, calibrate again",
+        )
+    return calibration
 
 
 def decode_calibration(document: dict[str, Any]) -> Calibration:
