@@ -26,6 +26,7 @@ from sixport.views.smith import smith_chart
 
 _SWEEP_HZ = np.linspace(2.0e9, 3.0e9, 101)
 _SAMPLES = 8
+_WARMING_K = 10
 _STORED = {False: ("cal.json", "detector.json"), True: ("pair.json",)}  # by --two-port
 
 
@@ -43,7 +44,7 @@ _STORED = {False: ("cal.json", "detector.json"), True: ("pair.json",)}  # by --t
 )
 @click.option("--material", is_flag=True, help="Two boards and TRL find the permittivity of PTFE.")
 def command(out: Path, two_port: bool, material: bool) -> None:
-    """Start a simulated board, calibrate it over the serial protocol, and sweep an antenna."""
+    """Start a simulated board, calibrate it, warm it by 10 K, and sweep an antenna."""
     if two_port and material:
         raise InputError("choose one demo: --two-port or --material")
     if not material:
@@ -72,16 +73,20 @@ def run(out: Path) -> None:
         bench = instrument.bench
         assert bench is not None
         click.echo(f"Simulated board: firmware {instrument.identity.firmware}. Calibrating with:")
+        power_w, volts = bench.diode_table()
         loads = {standard.name: standard.reflection for standard in kit.standards}
         readings = {}
         for name, load in (loads | {"antenna": "antenna"}).items():
-            click.echo(f"  {name}" if name in loads else "Sweeping an antenna.")
+            if name in loads:
+                click.echo(f"  {name}")
+            else:
+                bench.warm(_WARMING_K)
+                click.echo(f"The board now warms by {_WARMING_K} K. Sweeping an antenna.")
             bench.connect(load)
             with sweep_progress(name) as progress:
                 readings[name] = instrument.sweep(_SWEEP_HZ, samples=_SAMPLES, progress=progress)
             save_readings(out / "readings" / f"{name}.csv", readings[name])
 
-    power_w, volts = bench.diode_table()
     detector = fit_detector(power_w, volts)
     calibration = calibrate([s.measured(readings[s.name]) for s in kit.standards], detector)
     result = measure(calibration, readings["antenna"])
@@ -103,6 +108,9 @@ def run(out: Path) -> None:
         f"Error in Γ against the simulated truth: median {np.median(error):.5f}, worst "
         f"{error.max():.5f}; {np.mean(error <= 2 * result.uncertainty):.0%} of points within 2u."
     )
+    untracked = np.abs(measure(calibration, readings["antenna"], drift=False).gamma - truth)
+    click.echo(f"From the readings alone, {result.drift}.")
+    click.echo(f"With that drift left in, the median error would be {np.median(untracked):.3f}.")
     click.echo(f"Wrote {out / 'antenna.s1p'} and the Smith chart {out / 'antenna.png'}.")
     click.echo(f"The readings, diode laws and calibration are in {out} too.")
     warn(*summarise(result.frequency_hz, result.flags, ADVICE))

@@ -2,13 +2,15 @@
 
 import math
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from contextlib import suppress
+from functools import partial
 from pathlib import Path
 
 import click
 import numpy as np
 
+from sixport.cli.drift import drift_options
 from sixport.cli.options import (
     FREQUENCY,
     PICTURE,
@@ -21,12 +23,13 @@ from sixport.cli.sweeps import cal_option, given_calibration, last_calibration
 from sixport.cli.zeroing import zero_if_needed
 from sixport.core.flags import Flag, explain
 from sixport.core.grid import index_near
-from sixport.instrument import Instrument, connect
+from sixport.instrument import connect
 from sixport.instrument.driver import DEFAULT_SAMPLES
-from sixport.instrument.monitoring import watch
+from sixport.instrument.monitoring import Snapshot, watch
 from sixport.reflectometer import Calibration
 from sixport.reflectometer.calibration.interpolation import check_covers
 from sixport.reflectometer.flags import ADVICE
+from sixport.reflectometer.measurement.drifted import Tracking
 from sixport.views.figure import save_figure
 from sixport.views.live import LiveChart
 from sixport.views.window import handle_events, has_display, no_display, open_window
@@ -42,6 +45,7 @@ _PAUSE_S = 0.03  # for the window's own events, between readings
 @click.option("--trail", is_flag=True, help="Leave earlier points on the chart.")
 @click.option("--duration", type=quantity("time", "s", positive=True), help="Stop after this long.")
 @click.option("-o", "--out", type=PICTURE, help="Save the last picture.")
+@drift_options
 def command(
     cal: Path | None,
     port: str | None,
@@ -50,6 +54,7 @@ def command(
     trail: bool,
     duration: float | None,
     out: Path | None,
+    drift: Tracking,
 ) -> None:
     """Show a live Smith chart at one frequency, until its window is closed.
 
@@ -73,7 +78,8 @@ def command(
         title = f"sixport live: {instrument.port}"
         is_open = open_window(chart.figure, title) if windowed else lambda: True
         count = samples or DEFAULT_SAMPLES
-        raised = _follow(instrument, calibration, chart, is_open, frequency_hz, count, duration)
+        watch_at = partial(watch, instrument, calibration, samples=count, interval_s=0, drift=drift)
+        raised = _follow(watch_at, calibration, chart, is_open, frequency_hz, duration)
     warn(*(f"{words} in some readings: {remedy}" for words, remedy in explain(raised, ADVICE)))
     if out:
         save_figure(chart.figure, out)
@@ -81,26 +87,23 @@ def command(
 
 
 def _follow(
-    instrument: Instrument,
+    watch_at: Callable[[float], Iterator[Snapshot]],
     calibration: Calibration,
     chart: LiveChart,
     is_open: Callable[[], bool],
     frequency_hz: float,
-    samples: int,
     duration_s: float | None,
 ) -> Flag:
     """Feed the chart until it is closed, time is up or Ctrl-C. Returns every flag that was seen."""
     raised, sweep_hz = Flag(0), calibration.frequency_hz
     end_s = time.monotonic() + (duration_s or math.inf)
-    snapshots = watch(instrument, calibration, frequency_hz, samples=samples, interval_s=0)
+    snapshots = watch_at(frequency_hz)
     with suppress(KeyboardInterrupt):
         while is_open():
             if chart.steps:
                 index = index_near(sweep_hz, calibration.trusted, frequency_hz) + chart.steps
                 frequency_hz, chart.steps = sweep_hz[np.clip(index, 0, sweep_hz.size - 1)], 0
-                snapshots = watch(
-                    instrument, calibration, frequency_hz, samples=samples, interval_s=0
-                )
+                snapshots = watch_at(frequency_hz)
             if not chart.held:
                 snapshot = next(snapshots)
                 chart.show(snapshot)

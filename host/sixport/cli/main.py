@@ -31,6 +31,7 @@ COMMANDS = {
         "kit": "Say where a calibration kit is weak, and what would cure it.",
         "calibrate": "Calibrate from standards, at a board or from files.",
         "calibrations": "List the calibration that is remembered for each board.",
+        "verify": "Measure a known load, and say pass or fail.",
         "measure": "Measure reflection and impedance, with error bars.",
         "plot": "Draw a measurement.",
         "live": "Show a live Smith chart.",

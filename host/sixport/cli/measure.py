@@ -1,6 +1,7 @@
 """`sixport measure`: Γ and Z with error bars, from a file of readings or from a board."""
 
 import json
+from dataclasses import replace
 from pathlib import Path
 
 import click
@@ -8,6 +9,7 @@ import click
 from sixport.analysis import Extension, analyse
 from sixport.analysis.scatter import FEWEST_POINTS
 from sixport.cli import options, sweeps
+from sixport.cli.drift import drift_options, report_drift
 from sixport.cli.options import warn
 from sixport.core.arrays import Real
 from sixport.core.flags import summarise
@@ -16,6 +18,7 @@ from sixport.files.measurement import save_measurement
 from sixport.files.readings import load_readings, save_readings
 from sixport.reflectometer import measure
 from sixport.reflectometer.flags import ADVICE
+from sixport.reflectometer.measurement.drifted import Tracking
 from sixport.views.impedance_table import impedance_table
 
 
@@ -30,6 +33,7 @@ from sixport.views.impedance_table import impedance_table
 @click.option("--raw", type=options.output(".csv"), help="At a board: keep the readings too.")
 @click.option("--z0", type=options.IMPEDANCE, help="Refer Γ to this.  [default: as calibrated]")
 @click.option("--active", is_flag=True, help="The load may have gain: never assume |Γ| ≤ 1.")
+@drift_options
 @sweeps.extend_option
 @options.plot_option
 @options.json_option
@@ -52,6 +56,7 @@ def command(
     raw: Path | None,
     z0: float | None,
     active: bool,
+    drift: Tracking,
     extension: Extension | None,
     plot: Path | None,
     as_json: bool,
@@ -67,13 +72,20 @@ def command(
         options.refuse_given(reason, "port", "sweep", "samples", "fast", "chop", "raw")
         if (calibration := sweeps.given_calibration(cal)) is None:
             raise InputError("a file of readings does not say which board it is from; give --cal")
-        result, cut_short = measure(calibration, load_readings(readings), active=active), None
+        result, cut_short = (
+            measure(calibration, load_readings(readings), active=active, drift=drift),
+            None,
+        )
     else:
-        done = sweeps.at_board(cal, port, sweep, samples, active=active, fast=fast, chop=chop)
+        done = sweeps.at_board(
+            cal, port, sweep, samples, active=active, fast=fast, chop=chop, drift=drift
+        )
         result, cut_short = done.result, done.fault
         if raw:
             save_readings(raw.with_stem(f"{raw.stem}.partial") if cut_short else raw, done.readings)
+    found = result.drift
     result = (extension.remove(result) if extension else result).renormalised(z0 or result.z0)
+    result = replace(result, drift=found)
     if cut_short:  # an earlier, whole result is never replaced by part of a sweep
         outs, plot = tuple(out.with_stem(f"{out.stem}.partial") for out in outs), None
     for out in outs:
@@ -96,6 +108,7 @@ def command(
         click.echo(f"Wrote {', '.join(written)}.", err=as_json)
     if answer and not as_json:
         click.echo(answer)
+    report_drift(result.drift, result.flags)
     warn(*summarise(result.frequency_hz, result.flags, ADVICE))
     if cut_short:
         raise cut_short

@@ -9,6 +9,7 @@ from pathlib import Path
 
 import click
 
+from sixport.cli.drift import drift_options, report_drift
 from sixport.cli.options import FILE, FREQUENCY, output, port_option, quantity, warn
 from sixport.cli.streams import reader_has_left
 from sixport.cli.zeroing import zero_if_needed
@@ -19,6 +20,7 @@ from sixport.instrument import connect
 from sixport.instrument.driver import DEFAULT_SAMPLES
 from sixport.instrument.monitoring import Snapshot, watch
 from sixport.reflectometer.flags import ADVICE
+from sixport.reflectometer.measurement.drifted import Tracking
 from sixport.views import readout
 
 
@@ -43,6 +45,7 @@ from sixport.views import readout
 @click.option("--count", type=click.IntRange(1, 10**12), metavar="N", help="Stop after N readings.")
 @click.option("--duration", type=quantity("time", "s", positive=True), help="Stop after this long.")
 @click.option("-o", "--out", "log", type=output(".csv"), help="Log each reading to a CSV file.")
+@drift_options
 def command(
     port: str | None,
     frequency: float | None,
@@ -52,6 +55,7 @@ def command(
     count: int | None,
     duration: float | None,
     log: Path | None,
+    drift: Tracking,
 ) -> None:
     """Show the four levels and the impedance at one frequency, live, until Ctrl-C."""
     calibration = load_calibration(cal) if cal else None
@@ -60,8 +64,12 @@ def command(
         instrument = stack.enter_context(connect(port))
         zero_if_needed(instrument)
         record = stack.enter_context(csv_log(log)) if log else None
-        snapshots = watch(instrument, calibration, frequency, samples=samples, interval_s=interval)
+        snapshots = watch(
+            instrument, calibration, frequency, samples=samples, interval_s=interval, drift=drift
+        )
         first = next(snapshots)  # which may ask for a filter, before the screen is taken over
+        if first.result:
+            report_drift(first.result.drift, first.result.flags)
         show = stack.enter_context(_display())
         for snapshot in islice(chain([first], snapshots), count):
             if record:

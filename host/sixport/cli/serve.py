@@ -10,6 +10,7 @@ from pathlib import Path
 
 import click
 
+from sixport.cli.drift import drift_options
 from sixport.cli.options import Parsed, port_option, warn
 from sixport.cli.sweeps import cal_option, given_calibration, last_calibration
 from sixport.cli.zeroing import zero_if_needed
@@ -19,6 +20,7 @@ from sixport.instrument.driver import DEFAULT_SAMPLES
 from sixport.instrument.remote import Analyser, NanoVnaSession, PtyServer, ScpiSession, TcpServer
 from sixport.instrument.remote.analyser import MAX_SAMPLES
 from sixport.instrument.remote.saver import find_saver, running_saver
+from sixport.reflectometer.measurement.drifted import Tracking
 
 SCPI_PORT, NANOVNA_PORT = 5025, 5026
 Place = int | str
@@ -61,6 +63,7 @@ PLACE = Parsed("tcp-port|pty", _place)
     metavar="[PROGRAM]",
     help="Start an installed NanoVNA-Saver on the instrument, and stop when it is closed.",
 )
+@drift_options
 def command(
     port: str | None,
     cal: Path | None,
@@ -70,6 +73,7 @@ def command(
     samples: int,
     keep_flagged: bool,
     saver: str | None,
+    drift: Tracking,
 ) -> None:
     """Offer the calibrated instrument to SCPI and NanoVNA programs, until Ctrl-C.
 
@@ -87,7 +91,12 @@ def command(
         calibration = given or last_calibration(instrument)
         zero_if_needed(instrument)
         analyser = Analyser(
-            instrument, calibration, samples=samples, keep_flagged=keep_flagged, report=warn
+            instrument,
+            calibration,
+            samples=samples,
+            keep_flagged=keep_flagged,
+            report=warn,
+            drift=drift,
         )
         lines = [_start(stack, analyser, "SCPI", host, place) for place in scpi]
         lines += [_start(stack, analyser, "NanoVNA", host, place) for place in nanovna]

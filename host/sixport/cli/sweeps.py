@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Any, TypeVar
 import click
 
 from sixport.cli import options
+from sixport.cli.drift import drift_options, report_drift
 from sixport.core.arrays import Real
 from sixport.core.flags import Flag, summarise
 from sixport.core.units import parse_quantity
@@ -23,6 +24,7 @@ if TYPE_CHECKING:
     from sixport.core.sparameters import SParameters
     from sixport.instrument import Instrument
     from sixport.reflectometer import Calibration
+    from sixport.reflectometer.measurement.drifted import Tracking
     from sixport.workflows.measuring import BoardMeasurement
 
 Command = TypeVar("Command", bound=Callable[..., Any])
@@ -115,6 +117,7 @@ def source_options(command: Command) -> Command:
         options.samples_option,
         fast_option,
         chop_option,
+        drift_options,
     ]
     for decorator in reversed(decorators):
         command = decorator(command)
@@ -146,6 +149,7 @@ def at_board(
     active: bool,
     fast: bool,
     chop: bool | None,
+    drift: Tracking,
 ) -> BoardMeasurement:
     """Connect, and measure with the calibration that was given or else the remembered one."""
     from sixport.cli.zeroing import terminal_operator
@@ -168,6 +172,7 @@ def at_board(
             active=active,
             fast=fast,
             chop=chop,
+            drift=drift,
             operator=terminal_operator(),
         )
 
@@ -186,6 +191,7 @@ class Source:
     samples: int | None
     fast: bool
     chop: bool | None
+    drift: Tracking
 
     def read(self, most_ports: int = 1) -> SParameters:
         """The sweep, cut to the band and extended at port 1."""
@@ -216,7 +222,9 @@ class Source:
         from sixport.files.corrected import load_sparameters
 
         reason = "with a FILE, which takes the place of a board"
-        options.refuse_given(reason, "port", "cal", "sweep", "samples", "fast", "chop")
+        options.refuse_given(
+            reason, "port", "cal", "sweep", "samples", "fast", "chop", "no_drift", "drift_within"
+        )
         data = load_sparameters(path, partial=True, port=self.file_port)
         if data.ports <= most_ports:
             return data
@@ -237,7 +245,9 @@ class Source:
             active=False,
             fast=self.fast,
             chop=self.chop,
+            drift=self.drift,
         )
         if done.fault:
             raise done.fault
+        report_drift(done.result.drift, done.result.flags)
         return done.result

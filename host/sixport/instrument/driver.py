@@ -33,6 +33,7 @@ from sixport.instrument.settings import as_word
 
 if TYPE_CHECKING:
     from sixport.reflectometer import Calibration, Detector, Measurement
+    from sixport.reflectometer.measurement.drifted import Tracking
     from sixport_sim import Bench
 
 DEFAULT_SAMPLES = 8  # enough to tell each point's noise from its own scatter
@@ -109,6 +110,7 @@ class Instrument:
         active: bool = False,
         fast: bool = False,
         chop: bool | None = None,
+        drift: Tracking = True,
     ) -> Measurement:
         """Sweep the load that is connected, and correct the readings.
 
@@ -119,6 +121,8 @@ class Instrument:
             progress: called with the points done and the points in all, at least once a second.
             active: the load may have gain, so |Γ| ≤ 1 is never assumed.
             fast, chop: as for `sweep`.
+            drift: as for `sixport.measure`. With True, a narrow sweep starts from the drift of a
+                wide one of the last 30 s, or else from a quick sweep across the calibration.
 
         Returns:
             Γ at the frequencies really set, with its covariance and flags, the board's included.
@@ -128,8 +132,9 @@ class Instrument:
         expect(calibration, Calibration, "load_calibration")
         warn_if_not_zeroed(self)
         wanted_hz = calibration.frequency_hz if frequency_hz is None else frequency_hz
+        keep_up_with_drift(self, calibration, _whole_hertz(wanted_hz), drift, chop)
         readings = self.sweep(wanted_hz, samples=samples, progress=progress, fast=fast, chop=chop)
-        return corrected(self, calibration, readings, active=active)
+        return corrected(self, calibration, readings, active=active, drift=drift)
 
     def sweep(
         self,
@@ -294,8 +299,10 @@ class Instrument:
         """Store diode laws, or a calibration with its laws, for the board's own terminal.
 
         The board sets a calibration aside while it holds other laws than it was stored with.
+        It cannot bend its laws with frequency, and warns where the nearest plain ones cost much.
         """
         from sixport.reflectometer import Calibration, Detector
+        from sixport.reflectometer.on_board import unbent_for_board
 
         if isinstance(item, Detector):
             self._detector = None
@@ -303,8 +310,9 @@ class Instrument:
         elif isinstance(item, Calibration):
             stored.check_fits_on_board(item)
             check_suits(self, item)
-            self.upload(laws_for(self, item))
-            stored.upload_calibration(self._link, item)
+            laws, plain = unbent_for_board(item, laws_for(self, item))
+            self.upload(laws)
+            stored.upload_calibration(self._link, plain)
         else:
             raise InputError(
                 f"the board stores a Detector or a Calibration, not {type(item).__name__}; "
@@ -386,8 +394,41 @@ def laws_for(instrument: Instrument, calibration: Calibration) -> Detector:
     )
 
 
+def in_units_of(instrument: Instrument, calibration: Calibration, readings: Readings) -> Readings:
+    """A board's raw readings, in watts by its own laws if the calibration was made from watts."""
+    if calibration.detector:
+        return readings
+    watts = laws_for(instrument, calibration).watts(readings.values)
+    return Readings(readings.frequency_hz, watts, "W", readings.flags)
+
+
+def keep_up_with_drift(
+    instrument: Instrument,
+    calibration: Calibration,
+    frequency_hz: ArrayLike,
+    drift: Tracking,
+    chop: bool | None = None,
+) -> bool:
+    """Before a narrow sweep, take a quick wide one if the drift is not known. True if it did."""
+    from sixport.instrument.drifting import quick_sweep_hz
+
+    wide_hz = quick_sweep_hz(instrument, calibration, frequency_hz, drift)
+    if wide_hz is not None:
+        try:
+            corrected(instrument, calibration, instrument.sweep(wide_hz, chop=chop))
+        except BaseException as error:
+            vars(error).update(readings=None)  # they are not those that the caller asked for
+            raise
+    return wide_hz is not None
+
+
 def corrected(
-    instrument: Instrument, calibration: Calibration, readings: Readings, *, active: bool = False
+    instrument: Instrument,
+    calibration: Calibration,
+    readings: Readings,
+    *,
+    active: bool = False,
+    drift: Tracking = True,
 ) -> Measurement:
     """The measurement that a board's raw readings stand for.
 
@@ -396,16 +437,13 @@ def corrected(
         calibration: of that board.
         readings: in volts. Their flags reach the result.
         active: the load may have gain.
+        drift: as for `Instrument.measure`, but nothing more is swept.
     """
-    from sixport.reflectometer import measure
-    from sixport.reflectometer.on_board import for_board
+    from sixport.instrument.drifting import measure_following
 
     check_suits(instrument, calibration)
-    calibration = for_board(calibration)
-    if calibration.detector is None:
-        watts = laws_for(instrument, calibration).watts(readings.values)
-        readings = Readings(readings.frequency_hz, watts, "W", readings.flags)
-    return measure(calibration, readings, active=active)
+    readings = in_units_of(instrument, calibration, readings)
+    return measure_following(instrument, calibration, readings, active=active, drift=drift)
 
 
 def _whole(name: str, value: object, most: int) -> int:

@@ -17,10 +17,11 @@ from sixport.core.grid import nearest
 from sixport.core.readings import Readings
 from sixport.core.units import format_quantity, format_span
 from sixport.errors import SixportWarning
-from sixport.instrument.driver import MAX_AVERAGE, Instrument, corrected
+from sixport.instrument.driver import MAX_AVERAGE, Instrument, corrected, keep_up_with_drift
 
 if TYPE_CHECKING:
     from sixport.reflectometer import Calibration, Measurement
+    from sixport.reflectometer.measurement.drifted import Tracking
 
 # A channel's scatter, over the level of the strongest: twice what `doctor` calls noisy.
 _UNSTEADY = 0.02
@@ -69,6 +70,7 @@ def watch(
     *,
     samples: int,
     interval_s: float,
+    drift: Tracking = True,
 ) -> Iterator[Snapshot]:
     """Yield a `Snapshot` of one frequency again and again, until the loop is left.
 
@@ -78,18 +80,23 @@ def watch(
         frequency_hz: with None, where the board is, or the calibrated frequency nearest to that.
         samples: readings in each snapshot.
         interval_s: from the start of one to the start of the next, at the least.
+        drift: as for `Instrument.measure`, whose quick sweep then comes every 30 s.
     """
     detector = (calibration and calibration.detector) or instrument.detector
     frequency_hz = frequency_hz or _default_frequency(instrument, calibration)
     on_board = calibration is None and _board_covers(instrument, frequency_hz)
+    if calibration:
+        keep_up_with_drift(instrument, calibration, frequency_hz, drift)
     instrument.sweep([frequency_hz], samples=1)  # any pause for a filter comes before the clock
     start_s = due_s = time.monotonic()
     while True:
+        if calibration and keep_up_with_drift(instrument, calibration, frequency_hz, drift):
+            instrument.sweep([frequency_hz], samples=1)
         time_s = time.monotonic() - start_s
         readings = instrument.read(samples=samples)
         result = _board_result(instrument, samples) if on_board else None
         if calibration:
-            result = corrected(instrument, calibration, readings)
+            result = corrected(instrument, calibration, readings, drift=drift)
         watts = detector.watts(readings.values).mean(axis=0) if detector else None
         yield _snapshot(time_s, readings, watts, result)
         due_s = max(due_s + interval_s, time.monotonic())

@@ -77,12 +77,14 @@ def prepare(
     with _simulator_errors():
         bench = Bench(preset, seed, unit=unit)
         connect_load(bench, load)
+        table = bench.diode_table()  # taken before the board warms
+        bench.warm(parse_quantity(settings.pop("warmer", "0"), "K"))
         board = SimulatedBoard(bench, converter=converter, source=source, settings=gain, seed=seed)
         _surround(board.hardware, settings)
     if impostor:
         board.hardware.fit_ads1015()
     instrument = connect_board(board, ask, timeout_s)
-    instrument.upload(_metered_laws(*(column.tobytes() for column in bench.diode_table())))
+    instrument.upload(_metered_laws(*(column.tobytes() for column in table)))
     if settings:
         instrument.configure(save=True, **parse_settings(settings))
     if source == "manual":

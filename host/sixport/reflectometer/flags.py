@@ -12,8 +12,8 @@ ADVICE = {
     "source level, or measure a wider and closer table",
     Flag.UNSTEADY: "the samples scatter more than noise explains; tighten the connectors, "
     "and let the source warm up",
-    Flag.DOES_NOT_FIT_CALIBRATION: "suspect drift, source harmonics or a loose connector; "
-    "calibrate again",
+    Flag.DOES_NOT_FIT_CALIBRATION: "suspect source harmonics, a loose connector, or drift that "
+    "this sweep cannot follow; run `sixport calibrate --refresh`, or calibrate again",
     Flag.WEAK_KIT: "the standards are too alike here; add one of another length or loss",
     Flag.STANDARDS_DISAGREE: "the readings do not match the standards' definitions; check those, "
     "the connectors, the diode laws and the source's filter",

@@ -20,9 +20,10 @@ from sixport.reflectometer.calibration.weighing import aligned, shared_sweep
 from sixport.reflectometer.drift import line as lines
 from sixport.reflectometer.drift import model as numbers
 from sixport.reflectometer.drift.bend import Bend
+from sixport.reflectometer.drift.mixture import Mixture
 from sixport.reflectometer.drift.port import behind_box, error_box
 from sixport.reflectometer.drift.result import describe
-from sixport.reflectometer.drift.tracking import Tracked, track
+from sixport.reflectometer.drift.tracking import DriftEvidence, Tracked, track
 from sixport.reflectometer.measurement.drifted import left_by_refresh, to_fit
 from sixport.reflectometer.measurement.measuring import check_detectors, measure
 from sixport.reflectometer.measurement.points import Points, placed, weighed
@@ -123,7 +124,13 @@ def _refreshed(calibration: Calibration, standards: list[Standard]) -> Calibrati
             "and a board that has changed needs a full calibration"
         )
     renewed = _undrifted(calibration, tracked)
-    return renewed if len(standards) < 3 else _moved(renewed, standards)
+    if len(standards) < 3:
+        return renewed
+    # The box has made the standards read true, and so has taken up what they show of the doubt.
+    moved, left = _moved(renewed, standards), Mixture(tracked.fit.root[None], np.ones(1))
+    root = track(_evidence(moved, standards, defined=True), 0 * tracked.fit.mean, left).fit.root
+    assert moved.drift
+    return replace(moved, drift=replace(moved.drift, _root=root))
 
 
 def _nearly_as_defined(calibration: Calibration, standards: list[Standard]) -> bool:
@@ -133,22 +140,28 @@ def _nearly_as_defined(calibration: Calibration, standards: list[Standard]) -> b
 
 def _drift_of(calibration: Calibration, standards: list[Standard], *, same_port: bool) -> Tracked:
     """The drift. Behind a new cable the standards' Γ is not known, and only their misfit tells."""
-    picks = [spread_over(standard.gamma.size, _SAMPLED) for standard in standards]
-    pairs = list(zip(standards, picks, strict=True))
-    parts = [placed(calibration, weighed(calibration, s.readings)[at]) for s, at in pairs]
-    if all(part.points.flags.all() for part in parts):
-        causes = Flag(int(np.bitwise_or.reduce(parts[0].points.flags))).text
+    evidence, left = (
+        _evidence(calibration, standards, defined=same_port),
+        left_by_refresh(calibration),
+    )
+    if not evidence.gamma.size:
+        flags = measure(calibration, standards[0].readings, drift=False).flags
+        causes = Flag(int(np.bitwise_or.reduce(flags))).text
         raise CalibrationError(f"no reading of {standards[0].name!r} can be trusted: {causes}")
-    defined = None
-    if same_port:
-        gamma = np.concatenate([s.gamma[at] for s, at in pairs])
-        stated = np.concatenate([np.where(s.flags, 1.0, s.uncertainty)[at] for s, at in pairs])
-        defined = gamma, stated
-    left = left_by_refresh(calibration)
-    blind = not same_port and calibration.matrix.shape[1] == 3
-    warming, uneven = (numbers.EVEN_K,) * 2 if blind else (numbers.ANY_K, numbers.UNEVEN_K)
-    prior = numbers.prior(calibration._drift_model.line, warming, uneven).plus(left)
-    return track(to_fit(calibration, parts, defined), np.zeros(len(left)), prior)
+    odds = (numbers.ANY_K, numbers.UNEVEN_K) if evidence.dof else (numbers.EVEN_K,) * 2
+    prior = numbers.prior(calibration._drift_model.line, *odds).plus(left)
+    return track(evidence, np.zeros(len(left)), prior)
+
+
+def _evidence(
+    calibration: Calibration, standards: list[Standard], *, defined: bool
+) -> DriftEvidence:
+    """A sample of the standards' points, as those of `defined` loads or of unknown ones."""
+    pairs = [(standard, spread_over(standard.gamma.size, _SAMPLED)) for standard in standards]
+    parts = [placed(calibration, weighed(calibration, s.readings)[at]) for s, at in pairs]
+    gamma = np.concatenate([s.gamma[at] for s, at in pairs])
+    stated = np.concatenate([np.where(s.flags, 1.0, s.uncertainty)[at] for s, at in pairs])
+    return to_fit(calibration, parts, (gamma, stated) if defined else None)
 
 
 def _undrifted(calibration: Calibration, tracked: Tracked) -> Calibration:
@@ -202,9 +215,6 @@ def _moved(calibration: Calibration, standards: list[Standard]) -> Calibration:
 
     model = _behind(calibration, loads, box, gamma, stated)
     old = nearest(calibration.frequency_hz, hertz)
-    assert calibration.drift
-    root = calibration.drift._root.copy()
-    root[lines.LEAD : lines.MODES] = 0  # the box has taken up what only moves Γ
     return replace(
         calibration,
         frequency_hz=hertz,
@@ -215,7 +225,6 @@ def _moved(calibration: Calibration, standards: list[Standard]) -> Calibration:
         flags=flags,
         causes=(),
         warmer_k=(),
-        drift=replace(calibration.drift, _root=root),
         _junction=model,
     )
 

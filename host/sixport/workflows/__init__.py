@@ -13,8 +13,13 @@ if TYPE_CHECKING:
     from sixport.workflows.guided import GuidedCalibration, Unfinished
     from sixport.workflows.measuring import BoardMeasurement, measure_at_board, zero_board
     from sixport.workflows.operating import Operator
+    from sixport.workflows.refreshing import guided_refresh, verify_at_board
     from sixport.workflows.remembering import Remembered, forget, recall, remember, remembered
-    from sixport.workflows.reports import calibration_report, measurement_report
+    from sixport.workflows.reports import (
+        calibration_report,
+        measurement_report,
+        verification_report,
+    )
     from sixport.workflows.resuming import KeptSweeps
 
 __all__ = [
@@ -30,12 +35,15 @@ __all__ = [
     "check_detector_table",
     "find_doubled",
     "forget",
+    "guided_refresh",
     "measure_at_board",
     "measurement_report",
     "read_levels",
     "recall",
     "remember",
     "remembered",
+    "verification_report",
+    "verify_at_board",
     "zero_board",
 ]
 
@@ -47,6 +55,7 @@ _SEARCHED = (
     "detector",
     "measuring",
     "guided",
+    "refreshing",
     "resuming",
     "dual",
 )

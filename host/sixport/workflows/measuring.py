@@ -12,11 +12,13 @@ from sixport.instrument.driver import (
     Instrument,
     check_suits,
     corrected,
+    keep_up_with_drift,
     needs_zero,
     warn_if_not_zeroed,
 )
 from sixport.reflectometer import Calibration, Measurement
 from sixport.reflectometer.calibration.interpolation import check_covers
+from sixport.reflectometer.measurement.drifted import Tracking
 from sixport.workflows.operating import UNATTENDED, Operator
 
 
@@ -60,6 +62,7 @@ def measure_at_board(
     active: bool = False,
     fast: bool = False,
     chop: bool | None = None,
+    drift: Tracking = True,
     operator: Operator = UNATTENDED,
 ) -> BoardMeasurement:
     """Check that the calibration suits, zero the board if need be, sweep, and correct.
@@ -71,6 +74,7 @@ def measure_at_board(
         samples: readings at each frequency.
         active: the load may have gain, so |Γ| ≤ 1 is never assumed.
         fast, chop: as for `Instrument.sweep`.
+        drift: as for `Instrument.measure`.
         operator: turns a manual source off for the zero, and is shown the progress.
 
     Returns:
@@ -81,6 +85,7 @@ def measure_at_board(
     check_covers(calibration, sweep_hz)
     check_suits(instrument, calibration)
     zero_board(instrument, operator)
+    keep_up_with_drift(instrument, calibration, sweep_hz, drift, chop)
     try:
         with operator.progress("Measuring") as progress:
             readings = instrument.sweep(
@@ -96,5 +101,5 @@ def measure_at_board(
         if error.readings is None:
             raise
         readings, fault = error.readings, error
-    result = corrected(instrument, calibration, readings, active=active)
+    result = corrected(instrument, calibration, readings, active=active, drift=drift)
     return BoardMeasurement(result, readings, fault)

@@ -9,7 +9,7 @@ import numpy as np
 from sixport.core.covariance import mapped
 from sixport.core.flags import summarise
 from sixport.core.swept import Columns
-from sixport.reflectometer import Calibration, Measurement
+from sixport.reflectometer import Calibration, Drift, Measurement, Verification
 from sixport.reflectometer.flags import ADVICE
 from sixport.views.listing import judge
 
@@ -21,6 +21,8 @@ def measurement_report(result: Measurement) -> dict[str, Any]:
         `z0_ohm`; `warnings`, a sentence for each flag; and `points`, one for each frequency, with
         the columns of `result.to_dataframe()`, `u_vswr`, `u_return_loss_db`, and the 2×2
         `covariance` of Re Γ and Im Γ. `flags` is in words, and empty for a trusted point.
+        `drift` is None if it was not looked for, or else has `words`, `warmer_k`, `uncertainty_k`,
+        `confirmed` and `noticeable`.
     """
     size = np.abs(result.gamma)
     with np.errstate(all="ignore"):
@@ -31,7 +33,33 @@ def measurement_report(result: Measurement) -> dict[str, Any]:
             "covariance": result.covariance,
         }
     warnings = summarise(result.frequency_hz, result.flags, ADVICE)
-    return plain(z0_ohm=result.z0, warnings=warnings, points=_rows(result._columns() | more))
+    return plain(
+        z0_ohm=result.z0,
+        warnings=warnings,
+        drift=_drift(result.drift),
+        points=_rows(result._columns() | more),
+    )
+
+
+def verification_report(result: Verification) -> dict[str, Any]:
+    """A verification, ready for `json.dumps`. NaN and infinity are None.
+
+    Returns:
+        `passed`; `summary`, its sentences; `warnings` and `drift`, as for a measurement; and
+        `points`, with the columns of `result.to_dataframe()`.
+    """
+    return plain(
+        passed=result.passed,
+        summary=str(result).splitlines(),
+        warnings=summarise(result.frequency_hz, result.flags, ADVICE),
+        drift=_drift(result.drift),
+        points=_rows(result._columns()),
+    )
+
+
+def _drift(drift: Drift | None) -> dict[str, Any] | None:
+    names = ("warmer_k", "uncertainty_k", "confirmed", "noticeable")
+    return drift and {"words": str(drift)} | {name: getattr(drift, name) for name in names}
 
 
 def calibration_report(calibration: Calibration) -> dict[str, Any]:

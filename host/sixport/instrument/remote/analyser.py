@@ -16,6 +16,7 @@ from sixport.errors import InputError, InstrumentError, SixportError
 from sixport.instrument.driver import Instrument, check_suits
 from sixport.reflectometer import Calibration, Measurement
 from sixport.reflectometer.flags import ADVICE
+from sixport.reflectometer.measurement.drifted import Tracking
 
 MAX_POINTS = 10_001
 MAX_SAMPLES = 1024
@@ -123,6 +124,7 @@ class Analyser:
         samples: int,
         keep_flagged: bool,
         report: Callable[[str], None],
+        drift: Tracking = True,
     ) -> None:
         check_suits(instrument, calibration)
         calibrated_hz = calibration.frequency_hz
@@ -133,6 +135,7 @@ class Analyser:
         self.keep_flagged = keep_flagged
         self._instrument = instrument
         self._calibration = calibration
+        self._drift = drift
         self._failed = False
         self._report = report
         self._reported: list[str] = []
@@ -204,7 +207,11 @@ class Analyser:
                 self._instrument.reconnect()  # it may have been plugged in again
             self._failed = False
             return self._instrument.measure(
-                self._calibration, frequency_hz, samples=samples, progress=lambda *_: check()
+                self._calibration,
+                frequency_hz,
+                samples=samples,
+                progress=lambda *_: check(),
+                drift=self._drift,
             )
         except InstrumentError:
             self._failed = True

@@ -25,6 +25,7 @@ MOST_K, _MOST_GAIN = 22.0, 0.03  # no warming explains more
 # Boards drift far more often than they lose a filter, so it must fit e⁴ times better.
 _HARMONICS, _SLIGHT_K, _RIVAL = (0.01, 0.03, 0.1), 1.0, 4.0
 _INDEPENDENT = 12  # points of a sweep, at most, for the errors of the laws and the standards
+_APART = 0.25  # of the common change of the diodes, by which one may differ beyond that
 _LONGEST_STEP = 0.1  # in Γ: near the rim of a sampled line's chart, the tangent leads far astray
 _MOST_STEPS = 8
 _SETTLED = 2e-3  # a step of this size in Γ and the readings errs by its square, which is nothing
@@ -88,7 +89,8 @@ def plausible(amounts: Real, detectors: int) -> bool:
     return bool(
         abs(amounts[lines.STRETCH]) < MOST_K * numbers.STRETCH_PER_K
         and abs(amounts[numbers.KNEE]) < 1.5 * MOST_K * numbers.KNEE_PER_K
-        and np.abs(gains - np.median(gains)).max() < _MOST_GAIN
+        and np.abs(gains - np.median(gains)).max()
+        < _MOST_GAIN + _APART * abs(amounts[numbers.KNEE])
     )
 
 

@@ -1,0 +1,46 @@
+"""The options that steer the tracking of drift, and the line that reports it."""
+
+from __future__ import annotations
+
+import functools
+from collections.abc import Callable
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from sixport.cli import options
+from sixport.core.arrays import Integer
+from sixport.core.flags import Flag
+from sixport.errors import InputError
+
+if TYPE_CHECKING:
+    from sixport.reflectometer import Drift
+
+
+def drift_options(command: Callable[..., Any]) -> Callable[..., Any]:
+    """--no-drift and --drift-within, which reach `command` as the one `drift` of `measure`."""
+
+    @click.option(
+        "--no-drift", is_flag=True, help="Take the board to be just as it was at its calibration."
+    )
+    @click.option(
+        "--drift-within",
+        type=options.quantity("kelvin", "K", positive=True),
+        help="How far the temperature may be from the calibration's, if the readings cannot tell.",
+    )
+    @functools.wraps(command)
+    def with_drift(*given: Any, no_drift: bool, drift_within: float | None, **more: Any) -> Any:
+        if no_drift and drift_within:
+            raise InputError("give --no-drift or --drift-within, not both")
+        return command(*given, drift=drift_within or not no_drift, **more)
+
+    return with_drift
+
+
+def report_drift(drift: Drift | None, flags: Integer) -> None:
+    """Say on stderr what was found, if it is worth saying or explains a flag."""
+    if drift is None:
+        return
+    unexplained = not drift.confirmed and Flag.DOES_NOT_FIT_CALIBRATION.raised(flags).any()
+    if drift.noticeable or unexplained or drift.gains.size < 4:
+        click.echo(f"Drift: {drift}{'; this is allowed for' * drift.noticeable}.", err=True)
