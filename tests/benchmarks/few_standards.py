@@ -63,7 +63,8 @@ def main():
         return 0
     bench, met = Bench("reference", noise_v=3e-6), []
     with tempfile.TemporaryDirectory() as folder, contextlib.chdir(folder):
-        tarfile.open(fileobj=io.BytesIO(archive.stdout)).extractall("release", filter="data")
+        with tarfile.open(fileobj=io.BytesIO(archive.stdout)) as files:
+            files.extractall("release", filter="data")
         release, known = Path("release").resolve(), simulated.read_kit(bench, sweep_hz=SWEEP_HZ)
         for words in commands(bench):
             old, new = f"old_{words[0]}.json", f"new_{words[0]}.json"

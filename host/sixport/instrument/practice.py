@@ -13,7 +13,7 @@ if TYPE_CHECKING:
     from sixport_sim import Bench
 
 _BENCH_Z0 = 50.0
-_SLIDE_STEP_S = 20e-12  # 6 mm of air line. The steps grow, so that no frequency sees them all alike
+_SLIDE_TRAVEL_S = 200e-12  # 60 mm of air line, in growing steps that no frequency sees all alike
 _SLIDING_LOAD = 0.04  # 28 dB of return loss
 
 
@@ -25,7 +25,8 @@ def connect_standard(bench: Bench, kit: Kit, standard: Definition) -> None:
     def reflection(frequency_hz: Real) -> Complex:
         if slide := standard.slide:
             place = sum(other.slide == slide for other in kit.standards[:number])
-            delay_s = _SLIDE_STEP_S * (place + 0.1 * place**2 + 0.3)
+            share = (place + 0.3) / sum(other.slide == slide for other in kit.standards)
+            delay_s = _SLIDE_TRAVEL_S * (0.8 * share + 0.2 * share**2)
             gamma = -(slide.magnitude or _SLIDING_LOAD) * np.exp(
                 -4j * np.pi * frequency_hz * delay_s
             )

@@ -18,7 +18,8 @@ def calibration_figure(calibration: Calibration, title: str = "") -> Figure:
     chart.fill(CIRCLE.real, CIRCLE.imag, fc="#eeeeee", ec="#888888", label="passive loads")
     near = np.abs(q_points) < _FURTHEST_Q
     for i, q in enumerate(np.where(near, q_points, np.nan).T):
-        label = f"detector {i + 1}" + ("" if near[:, i].any() else " (reference)")
+        absent = " (dead)" if i + 1 in calibration.dead else " (reference)"
+        label = f"detector {i + 1}" + ("" if near[:, i].any() else absent)
         style = {"color": COLOURS[i % len(COLOURS)], "marker": "o^"[i // len(COLOURS)]}
         chart.plot(q[good].real, q[good].imag, ls="", ms=3, label=label, **style)
         chart.plot(q[~good].real, q[~good].imag, "x", color=FLAGGED, ms=4)
@@ -29,7 +30,7 @@ def calibration_figure(calibration: Calibration, title: str = "") -> Figure:
 
     x = frequency_axis(sweep, calibration.frequency_hz, "Noise gain (lower is better)")
     draw_trace(sweep, x, calibration.noise_gain, trusted=good)
-    sweep.set_ylim(bottom=0)
+    sweep.set_ylim(0, 1.1 * sweep.get_ylim()[1])
     if not good.all():
         sweep.legend(frameon=False)
     return figure
