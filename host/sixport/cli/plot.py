@@ -27,7 +27,7 @@ from sixport.views.one_port import PANELS, measurement_figure
 
 
 @click.command()
-@click.argument("sources", metavar="FILE...", type=FILE, nargs=-1, required=True)
+@click.argument("source", metavar="FILE...", type=FILE, nargs=-1, required=True)
 @click.option("-o", "--out", type=PICTURE, help="A .png, .svg or .pdf file.")
 @click.option(
     "--show",
@@ -51,7 +51,7 @@ from sixport.views.one_port import PANELS, measurement_figure
 @click.option("--at", "at_hz", type=FREQUENCY, help="Where to draw the circles.")
 @click.option("--title", help="In place of the file's name.")
 def command(
-    sources: tuple[Path, ...],
+    source: tuple[Path, ...],
     out: Path | None,
     panels: tuple[str, ...],
     markers_hz: tuple[float, ...],
@@ -68,9 +68,9 @@ def command(
     bands. A file with more ports, or the CSV of `sixport material`, gets its own picture. Without
     -o the picture opens in a window.
     """
-    short = len({source.name for source in sources}) == len(sources)
-    names = [printable(source.name if short else str(source)) for source in sources]
-    results = {name: _read(path, extension) for name, path in zip(names, sources, strict=True)}
+    short = len({path.name for path in source}) == len(source)
+    names = [printable(path.name if short else str(path)) for path in source]
+    results = {name: _read(path, extension) for name, path in zip(names, source, strict=True)}
     title = names[0] * (len(results) == 1) if title is None else printable(title)
     other = next((name for name, one in results.items() if not isinstance(one, Measurement)), None)
     if other is None:
