@@ -1,6 +1,8 @@
 """How often each answer's 95% interval holds the truth, through the simulated six-port.
 
 Every run calibrates afresh and measures an antenna, an inductor, an open cable and a faulty one.
+The bench is steady, so no drift is allowed for. A filter, which one board cannot measure,
+is only given noise.
 The truth is what the same analysis makes of the exact Γ on a sweep that is free of noise; other
 tests hold that to the circuits' own values.
 """
@@ -11,7 +13,7 @@ from sixport import Readings, SParameters, calibrate, load_kit, measure
 from sixport.analysis import analyse, match, tdr
 from sixport.instrument.practice import connect_standard
 from sixport_sim import Bench
-from tests.analysis.circuits import gamma_of, line, parallel, rlc
+from tests.analysis.circuits import chain, gamma_of, line, noisy, parallel, rlc
 
 HZ = 0.07e9 * np.arange(1, 62)
 NOISE, SAMPLES = 3e-3, 4
@@ -24,16 +26,24 @@ LOADS = {
 
 
 def answers(sweeps):
-    antenna, part, cable = (analyse(sweeps[name]) for name in ("antenna", "inductor", "cable"))
-    matching, fault = match(sweeps["antenna"], 2.1e9), tdr(sweeps["fault"])
+    antenna, part, cable, passes = (
+        analyse(sweeps[name], at_hz=HZ[10]) for name in ("antenna", "inductor", "cable", "filter")
+    )
+    # At this frequency no part lies so near the border of two E24 values that noise picks one.
+    matching, fault = match(sweeps["antenna"], 2.17e9), tdr(sweeps["fault"])
     network = min(matching.networks, key=lambda network: network.elements[0].kind)
     chosen = {
         "resonance": (antenna.resonances[0], "frequency_hz q_loaded q_unloaded coupling"),
         "best match": (antenna.best_match, "frequency_hz vswr"),
         "band": (antenna.bands[0], "low_hz high_hz width_hz"),
-        "component": (part.component, "value self_resonance_hz"),
+        "component": (part.component, "value esr_ohm q self_resonance_hz"),
         "cable": (cable.cable, "length_m impedance_ohm loss_db"),
         "match element": (network.elements[0], "value"),
+        "match network": (network, "vswr loss_db"),
+        "match band": (network.band, "width_hz"),
+        "match line": (matching.quarter_waves[0], "impedance_ohm"),
+        "two-port": (passes.two_port, "loss_db group_delay_s"),
+        "two-port band": (passes.two_port.passbands[0], "width_hz"),
         "match stub": (matching.stubs[0], "distance_m"),
         "tdr reflection": (fault.reflections[0], "distance_m magnitude"),
     }
@@ -66,11 +76,16 @@ def coverage(runs, seed=0):
     for name, ohms in LOADS.items():
         bench.connect(lambda hz, ohms=ohms: gamma_of(ohms(hz)))
         loads[name] = clean()
-    truth = answers({n: SParameters(HZ, gamma_of(z(HZ))[:, None, None]) for n, z in LOADS.items()})
+    exact = {name: gamma_of(ohms(HZ))[:, None, None] for name, ohms in LOADS.items()}
+    exact["filter"] = chain(HZ, ("series", rlc(HZ, 1e9, 20, 6)))
+    truth = answers({name: SParameters(HZ, s) for name, s in exact.items()})
     scores = []
     for _ in range(runs):
         calibration = calibrate([one.measured(read(power)) for one, power in standards])
-        found = answers({name: measure(calibration, read(power)) for name, power in loads.items()})
+        sweeps = {name: measure(calibration, read(p), drift=False) for name, p in loads.items()}
+        s = noisy(exact["filter"], NOISE, rng.integers(2**32))
+        sweeps["filter"] = SParameters(HZ, s, covariance=np.eye(8) * NOISE**2 / 2)
+        found = answers(sweeps)
         scores.append(
             [(value - truth[name][0]) / spread for name, (value, spread) in found.items()]
         )

@@ -94,19 +94,25 @@ class Problem:
         return self.trace.values[self.points] - fitted
 
     def _widening(self, parameters: Real) -> float:
-        """The residual's power over the noise's: in all, or in its smooth part if that is more."""
+        """The residual's power over the noise's: in all, or in its smooth part if that is more.
+
+        What the shared errors put into the residual is carried already, and does not count.
+        """
         n, used = len(self.points), len(parameters) / 2
-        shares = self.emphasis / np.mean(self.emphasis) * np.ones(n)
-        scaled = self._residual(parameters) * np.sqrt(shares) / self.trace.noise[self.points]
+        weights = (
+            np.sqrt(2 * self.emphasis / np.mean(self.emphasis)) / self.trace.noise[self.points]
+        )
+        residual = self._residual(parameters)[:, None]
+        scaled = np.hstack([residual, self.trace.shared[self.points]]) * weights[:, None]
+        parts = np.nan_to_num(np.stack([scaled.real, scaled.imag]))  # (2, n, 1 + K)
+        if scaled.shape[1] > 1:
+            jacobian = np.nan_to_num(self._evaluate(parameters[None], weights)[1][0, : 2 * n])
+            followed = np.linalg.qr(jacobian)[0].reshape(2, n, -1)
+            parts[..., 1:] -= followed @ (followed.mT @ parts[..., 1:]).sum(axis=0)
         terms = min(int(_SMOOTH_TERMS + used), n)
         cosines = np.cos(np.pi * np.outer(np.arange(terms), np.arange(n) + 0.5) / n)
         cosines /= np.linalg.norm(cosines, axis=1, keepdims=True)
-        factor = 1.0
-        for part in (scaled, cosines @ np.nan_to_num(scaled)):
-            chi2, dof = 2 * np.sum(np.abs(part) ** 2), max(2 * (len(part) - used), 1)
-            if chi2 > chi2_quantile(dof, 3):
-                factor = max(factor, float(chi2 / dof))
-        return factor
+        return max(_excess(part, used) for part in (parts, cosines @ parts))
 
     def _minimise(self, starts: Real, weights: Real, steps: int) -> tuple[Real, Real]:
         found, chi2, _ = minimise(lambda p, _: self._evaluate(p, weights), starts, steps)
@@ -122,3 +128,17 @@ class Problem:
             priors = (np.moveaxis(trials, 0, -1) - self.prior[0]) / self.prior[1]
             rows = np.concatenate([errors.real, errors.imag, priors], axis=-1)
             return rows[:, 0], (rows[:, 1:] - rows[:, :1]).mT / _STEP
+
+
+def _excess(parts: Real, used: float) -> float:
+    """The factor on the noise that a residual calls for; 1 if chance explains it.
+
+    `parts` (2, m, 1 + K) holds the residual and then each shared error's share of it. Their sum of
+    squares is taken as a scaled χ² of the same mean and variance (Satterthwaite, 1946).
+    """
+    dof, shared = max(2 * (parts.shape[1] - used), 1), np.vstack(list(parts[..., 1:]))
+    chi2, extra = np.sum(parts[..., 0] ** 2), np.sum(shared**2)
+    scale = (dof + 2 * extra + np.sum((shared.T @ shared) ** 2)) / (dof + extra)
+    if chi2 > scale * chi2_quantile((dof + extra) / scale, 3):
+        return float((chi2 - extra) / dof)
+    return 1.0
