@@ -1,21 +1,20 @@
 """Print the tables of docs/hardware-budget.md, and exit 1 if the accuracy misses its aim."""
 
 import sys
-from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from pathlib import Path
 
 import click
 import numpy as np
 
+from hardware.budget import report
 from hardware.budget.accuracy import AIM, Accuracy, Conditions, predict_accuracy
-from hardware.budget.filters import LOWEST_HZ, REJECTION_DB, band_filters
-from hardware.budget.levels import level_budget
+from hardware.budget.report import hz_text
 from sixport.cli.options import plot_option
-from sixport.core.units import format_quantity
+from sixport.core.arrays import Real
 from sixport.errors import SixportError
-from sixport.views.figure import frequency_axis, new_figure, save_figure
-from sixport_sim import LowPassBank, SampledLine, Source, load_line
+from sixport_sim import FilterBoard, LowPassBank, Source, load_line
+from sixport_sim.filter_board import LOWEST_HZ
 from sixport_sim.line_file import PRESET_FOLDER, read_description
 
 NOISE_V = {"reference": 3.8e-6, "weekend": 7.8e-6}  # an ADS131M04 as it starts; an ADS1115
@@ -23,9 +22,8 @@ NOISE_V = {"reference": 3.8e-6, "weekend": 7.8e-6}  # an ADS131M04 as it starts;
 
 def causes(usual: Conditions) -> dict[str, Conditions]:
     """What is always there, and then that with one more cause at a time."""
-    quiet = replace(
-        usual, source=Source(harmonics=False), noise_v=1e-8, drift_k=0, gradient_k=0, room_k=0
-    )
+    pure = replace(usual.source, harmonics=False)
+    quiet = replace(usual, source=pure, noise_v=1e-8, drift_k=0, gradient_k=0, room_k=0)
     return {
         "Tolerances, parasitics, loading, and the diode laws' change with frequency": quiet,
         "with the filtered harmonics": replace(quiet, source=usual.source),
@@ -37,15 +35,37 @@ def causes(usual: Conditions) -> dict[str, Conditions]:
 
 
 def changes(usual: Conditions) -> dict[str, Conditions]:
-    poor_filters = Source(filters=LowPassBank(floor_db=20))
+    """The usual conditions, with one of them changed at a time."""
+    hand = replace(usual, drift_k=0, hand_k=1)
+    leaky = FilterBoard(isolation_db=19.5, bypass_db=25)  # harmonics of −30 dBc from 1 GHz up
     return {
+        "No drift": replace(usual, drift_k=0),
+        "Drift of ±3 K": replace(usual, drift_k=3),
+        "The drift is not fitted": replace(usual, fit_drift=False),
+        "Only detector 1 warms, by 1 K": hand,
+        "Only detector 1 warms, and that is not fitted": replace(hand, fit_drift=False),
+        "Detector 1 another 1 K warmer": replace(usual, hand_k=1),
+        "Detector 1 another 3 K warmer": replace(usual, hand_k=3),
         "32 samples a point": replace(usual, samples=32),
         "Source at −4 dBm": replace(usual, level_dbm=-4),
-        "Drift of 2 K": replace(usual, drift_k=2),
         "Room 10 K from where the laws were taken": replace(usual, room_k=10),
         "Laws from a power meter with 0.5% of scatter": replace(usual, laws="metered"),
         "Laws of the nominal simulated diode": replace(usual, laws="nominal"),
-        "Filters that reject only 20 dB": replace(usual, source=poor_filters),
+        "A filter board that leaks 25 dB more": replace(usual, source=Source(filters=leaky)),
+    }
+
+
+def sweeps(usual: Conditions) -> dict[str, tuple[Real, Conditions]]:
+    """Sweeps of other widths, which say less about the drift, and filters fitted by hand."""
+    by_hand = replace(usual, source=Source(filters=LowPassBank(floor_db=30)))
+    return {
+        "1.8 to 2.8 GHz, 41 points": (np.linspace(1.8e9, 2.8e9, 41), usual),
+        "2.4 to 2.5 GHz, 21 points": (np.linspace(2.4e9, 2.5e9, 21), usual),
+        "144 to 148 MHz, 21 points": (np.linspace(144e6, 148e6, 21), usual),
+        "0.3 to 4.4 GHz, with filters by hand that reject 30 dB": (
+            np.linspace(0.3e9, 4.4e9, 42),
+            by_hand,
+        ),
     }
 
 
@@ -53,11 +73,18 @@ def changes(usual: Conditions) -> dict[str, Conditions]:
 @click.argument("build", type=click.Choice(list(NOISE_V)), default="reference")
 @click.option("--line", "path", metavar="FILE", help="Another line, on that build's converter.")
 @click.option("--boards", type=click.IntRange(1), default=40, show_default=True)
-@click.option("--points", type=click.IntRange(12), default=42, show_default=True)
+@click.option("--points", type=click.IntRange(12), default=64, show_default=True)
 @click.option("--causes", "in_full", is_flag=True, help="Also each cause, and other conditions.")
 @plot_option
+@click.option("--filter-plot", type=Path, metavar="FILE", help="Draw the filter board's gain.")
 def main(
-    build: str, path: str | None, boards: int, points: int, in_full: bool, plot: Path | None
+    build: str,
+    path: str | None,
+    boards: int,
+    points: int,
+    in_full: bool,
+    plot: Path | None,
+    filter_plot: Path | None,
 ) -> None:
     """Work out a build's level budget, and predict its accuracy across its line's band."""
     file = Path(path or PRESET_FOLDER / f"{build}.toml")
@@ -66,125 +93,47 @@ def main(
     except ValueError as error:
         raise click.BadParameter(str(error), param_hint="--line") from None
 
-    def predict(conditions: Conditions, share: float) -> Accuracy:
-        sweep_hz, count = np.linspace(*band_hz, points), max(round(boards * share), 1)
+    whole_hz = np.linspace(*band_hz, points)
+
+    def predict(conditions: Conditions, share: float, sweep_hz: Real = whole_hz) -> Accuracy:
+        count = max(round(boards * share), 1)
         try:
             return predict_accuracy(line, sweep_hz, conditions, boards=count, loads=20)
         except SixportError as error:
             raise click.ClickException(f"a simulated board cannot be calibrated: {error}") from None
 
-    _print_levels(line, band_hz)
-    _print_filters()
-    conditions = Conditions(noise_v=NOISE_V[build])
+    report.print_levels(line, band_hz)
+    report.print_filters()
+    conditions = Conditions(noise_v=NOISE_V[build], law_band_hz=band_hz)
     usual = predict(conditions, 1)
     unfiltered = predict(replace(conditions, source=Source(filters=None), laws="nominal"), 0.1)
-    _print_bands(usual, unfiltered)
-    _print_cases("Case", [("The usual conditions", usual), ("No filters", unfiltered)])
+    report.print_bands(usual, unfiltered)
+    above = usual.between(300e6, np.inf)
+    results = {"The usual conditions": usual, "The same, from 300 MHz up": above}
+    report.print_cases("Case", [*results.items(), ("No filters", unfiltered)])
     if in_full:
         for title, cases in ("Cause", causes(conditions)), ("Change", changes(conditions)):
-            _print_cases(title, ((name, predict(case, 0.25)) for name, case in cases.items()))
+            report.print_cases(title, ((name, predict(case, 0.25)) for name, case in cases.items()))
+        others = sweeps(conditions).items()
+        report.print_cases("Sweep", ((name, predict(c, 0.25, hz)) for name, (hz, c) in others))
     if plot:
-        _draw(usual, unfiltered, plot)
-    _print_verdict(usual)
+        report.draw_errors(usual, unfiltered, plot)
+    if filter_plot:
+        report.draw_filters(filter_plot)
+    report.print_verdict(usual)
     sys.exit(usual.p95 > AIM)
 
 
 def _band(file: Path) -> tuple[float, float]:
     """The part of the line's band that the source and its filters cover."""
-    lowest, highest = LOWEST_HZ, LowPassBank().edges_hz[-1]
+    lowest, highest = LOWEST_HZ, FilterBoard().edges_hz[-1]
     match read_description(file).get("band_hz", [lowest, highest]):
         case [int() | float() as low, int() | float() as high]:
             if max(low, lowest) < min(high, highest):
                 return max(low, lowest), min(high, highest)
-    raise ValueError(f"band_hz must be two numbers that overlap {_hz(lowest)} to {_hz(highest)}")
-
-
-def _print_verdict(usual: Accuracy) -> None:
-    by_frequency, by_board = usual.p95_by_frequency, np.quantile(usual.error, 0.95, axis=(1, 2))
-    click.echo(
-        f"95% of {usual.error.size:,} simulated measurements are within {usual.p95:.4f}, which "
-        f"{'misses' if usual.p95 > AIM else 'meets'} the aim of {AIM:g}.\n"
-        f"At the worst frequency, {_hz(usual.frequency_hz[by_frequency.argmax()])}, that is "
-        f"{by_frequency.max():.4f}. On the worst board it is {by_board.max():.4f}."
+    raise ValueError(
+        f"band_hz must be two numbers that overlap {hz_text(lowest)} to {hz_text(highest)}"
     )
-
-
-def _print_levels(line: SampledLine, band_hz: tuple[float, float]) -> None:
-    levels = level_budget(line, np.unique(np.clip([*band_hz, 1e9, 2.45e9], *band_hz)))
-    powers = {
-        "Into the board": levels.source_port_dbm,
-        **{f"Tap {k + 1}": levels.tap_dbm[:, k] for k in (3, 2, 1, 0)},
-        "Into the load": levels.test_port_dbm,
-    }
-    rows = [[f"{name} (dBm)", *(f"{x:+.1f}" for x in dbm)] for name, dbm in powers.items()]
-    for k in range(4):
-        columns = (1e3 * v[:, k] for v in (levels.matched_v, levels.least_v, levels.most_v))
-        cells = [
-            f"{v:.1f} ({low:.1f} to {high:.0f})" for v, low, high in zip(*columns, strict=True)
-        ]
-        rows.append([f"v{k + 1} (mV)", *cells])
-    _table(["Level", *map(_hz, levels.frequency_hz)], rows)
-
-
-def _print_filters() -> None:
-    rows = []
-    for number, exact in enumerate(band_filters(LowPassBank())):
-        band = exact.in_stock_values()
-        parts = (value * (1e9 if k % 2 else 1e12) for k, value in enumerate(band.ladder[:5]))
-        edges = [f"{_hz(band.low_hz)} to {_hz(band.high_hz)}", _hz(2 * band.low_hz)]
-        passed = band.loss_db(np.linspace(band.low_hz, band.high_hz, 50)).max()
-        losses = f"{passed:.1f}, {band.loss_db(np.array(2 * band.low_hz)):.0f}"
-        rows.append([str(number), *edges, *(f"{value:.3g}" for value in parts), losses])
-    ladder = ["C1, C9 (pF)", "L2, L8 (nH)", "C3, C7 (pF)", "L4, L6 (nH)", "C5 (pF)"]
-    stops = f"Rejects {REJECTION_DB:g} dB from"
-    _table(["Band", "Passes", stops, *ladder, "Loss, rejection (dB)"], rows)
-
-
-def _print_bands(usual: Accuracy, unfiltered: Accuracy) -> None:
-    rows = []
-    for band in band_filters(LowPassBank()):
-        inside = (usual.frequency_hz >= band.low_hz) & (usual.frequency_hz <= band.high_hz)
-        if inside.any():
-            good, bad = (np.quantile(a.error[..., inside], 0.95) for a in (usual, unfiltered))
-            rows.append([f"{_hz(band.low_hz)} to {_hz(band.high_hz)}", f"{good:.4f}", f"{bad:.2f}"])
-    _table(["Band", "95% error", "With no filter"], rows)
-
-
-def _print_cases(title: str, cases: Iterable[tuple[str, Accuracy]]) -> None:
-    rows = (
-        [
-            name,
-            f"{np.median(accuracy.error):.4f}",
-            f"{accuracy.p95:.4f}",
-            f"{1 - accuracy.trusted.mean():.1%}",
-            f"{accuracy.covered:.0%}" if accuracy.trusted.any() else "",
-        ]
-        for name, accuracy in cases
-    )
-    _table([title, "Median error", "95% error", "Flagged", "Unflagged within 2u"], rows)
-
-
-def _draw(usual: Accuracy, unfiltered: Accuracy, path: Path) -> None:
-    figure = new_figure(7, 4, "Error of the calibrated board (simulated)")
-    axes = figure.subplots()
-    x = frequency_axis(axes, usual.frequency_hz, "|ΔΓ|")
-    axes.semilogy(x, usual.p95_by_frequency, label="95% of loads")
-    axes.semilogy(x, np.median(usual.error, axis=(0, 1)), label="median")
-    axes.semilogy(x, unfiltered.p95_by_frequency, label="95%, with no filters")
-    axes.axhline(AIM, color="black", ls="--", lw=0.8, label=f"aim, {AIM:g}")
-    axes.legend(ncols=4, loc="lower center", bbox_to_anchor=(0.5, 1), frameon=False)
-    save_figure(figure, path)
-
-
-def _table(header: Sequence[str], rows: Iterable[Sequence[str]]) -> None:
-    click.echo(f"| {' | '.join(header)} |\n{'|---' * len(header)}|")
-    for row in rows:
-        click.echo(f"| {' | '.join(row)} |")
-    click.echo()
-
-
-def _hz(frequency_hz: float) -> str:
-    return format_quantity(frequency_hz, "Hz")
 
 
 if __name__ == "__main__":

@@ -1,58 +1,47 @@
-"""The low-pass filter of each band: what it must do, and a ladder that does it."""
+"""What the filter board delivers in each band, over its tolerances."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
+from hardware.budget.boards import manufacture_filters
 from sixport.core.arrays import Real
-from sixport.core.e24 import nearest_e24
-from sixport_sim import LowPassBank
-from sixport_sim.arrays import Z0_OHM
+from sixport_sim import FilterBoard, Source
+from sixport_sim.filter_board import LOWEST_HZ
 
-LOWEST_HZ = 300e6
-REJECTION_DB = 30.0  # from twice a band's lowest frequency upwards
+_POINTS = 25  # in each band
 
 
 @dataclass(frozen=True, eq=False)
-class BandFilter:
-    """`ladder` is shunt C, series L, shunt C and so on, in farads and henries."""
+class Delivery:
+    """One band's output, as (boards, F). The nominal board comes first.
+
+    Attributes:
+        level_dbm: the tone, into 50 Ω.
+        harmonics_dbc: all its harmonics together.
+    """
 
     low_hz: float
     high_hz: float
-    ladder: Real
-
-    def in_stock_values(self) -> "BandFilter":
-        return replace(self, ladder=nearest_e24(self.ladder))
-
-    def loss_db(self, frequency_hz: Real) -> Real:
-        """The insertion loss between 50 Ω ends, with ideal parts."""
-        s = 2j * np.pi * frequency_hz
-        volts, amps = np.ones_like(s), np.ones_like(s) / Z0_OHM  # in the load
-        for k, value in enumerate(self.ladder):
-            if k % 2:
-                volts = volts + s * value * amps
-            else:
-                amps = amps + s * value * volts
-        return np.asarray(20 * np.log10(np.abs(volts + Z0_OHM * amps) / 2))
+    level_dbm: Real
+    harmonics_dbc: Real
 
 
-def band_filters(bank: LowPassBank) -> list[BandFilter]:
-    """The filters of `bank`, in the order of their numbers on the select lines."""
-    g = _chebyshev_prototype(bank.order, bank.ripple_db)
-    per_radian = np.where(np.arange(bank.order) % 2, g * Z0_OHM, g / Z0_OHM)
-    lows = (LOWEST_HZ, *bank.edges_hz[:-1])
-    return [
-        BandFilter(low, high, per_radian / (2 * np.pi * high))
-        for low, high in zip(lows, bank.edges_hz, strict=True)
-    ]
+def bands_hz() -> list[tuple[float, float]]:
+    """The lowest and highest frequency of each band, in the order of their numbers."""
+    edges_hz = FilterBoard().edges_hz
+    return list(zip((LOWEST_HZ, *edges_hz), edges_hz, strict=False))
 
 
-def _chebyshev_prototype(order: int, ripple_db: float) -> Real:
-    """The element values g₁ to gₙ between 1 Ω ends, for a cut-off of 1 rad/s and an odd order."""
-    gamma = np.sinh(np.arcsinh((10 ** (ripple_db / 10) - 1) ** -0.5) / order)
-    k = np.arange(1, order + 1)
-    a, b = np.sin((2 * k - 1) * np.pi / (2 * order)), gamma**2 + np.sin(k * np.pi / order) ** 2
-    g = [2 * a[0] / gamma]
-    for i in range(1, order):
-        g.append(4 * a[i - 1] * a[i] / (b[i - 1] * g[-1]))
-    return np.array(g)
+def deliveries(boards: int = 200, level_dbm: float = 5.0, seed: int = 0) -> list[Delivery]:
+    """Each band, on the nominal board and on `boards` others, from a source that is flat."""
+    rng = np.random.default_rng(seed)
+    made = [FilterBoard(), *(manufacture_filters(FilterBoard(), rng) for _ in range(boards))]
+    sources = [Source(filters=board, flatness_db=0.0) for board in made]
+    results = []
+    for band, (low_hz, high_hz) in enumerate(bands_hz()):
+        frequency_hz = np.linspace(low_hz, high_hz, _POINTS)
+        power = np.array([source.tones(frequency_hz, band)[1] for source in sources])
+        tone_db, others_db = 10 * np.log10([power[..., 0], power[..., 1:].sum(axis=-1)])
+        results.append(Delivery(low_hz, high_hz, level_dbm + tone_db, others_db - tone_db))
+    return results

@@ -1,11 +1,11 @@
-"""The level budget: from the source, through the filter and the pads, to the converter."""
+"""The level budget: from the source, through the filter board and the pads, to the converter."""
 
 from dataclasses import dataclass
 
 import numpy as np
 
 from sixport.core.arrays import Real
-from sixport_sim import Bench, SampledLine, Source
+from sixport_sim import Bench, FilterBoard, SampledLine, Source
 from sixport_sim.arrays import Z0_OHM
 
 FULL_SCALE_V = 1.2  # the ADS131M04 at a gain of 1
@@ -33,7 +33,7 @@ class Levels:
 
 def level_budget(line: SampledLine, frequency_hz: Real, level_dbm: float = 5.0) -> Levels:
     """The levels with the source set to `level_dbm`, and no ripple in its output."""
-    source = Source(flatness_db=0.0, harmonics=False)
+    source = Source(filters=FilterBoard(), flatness_db=0.0, harmonics=False)
     bench = Bench(line, unit=None, source=source)
     available_db = 10 * np.log10(source.tones(frequency_hz)[1][:, 0])
     response = bench.response(frequency_hz)
