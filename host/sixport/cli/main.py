@@ -17,6 +17,7 @@ from sixport.files.text.printing import printable
 COMMANDS = {
     "Start here": {
         "demo": "Calibrate a simulated board and measure with it.",
+        "web": "Open the whole instrument in a browser.",
         "sim": "Serve a simulated board on a serial port.",
     },
     "The board": {

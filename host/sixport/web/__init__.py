@@ -1,0 +1,10 @@
+"""The instrument in a browser: a thin front on `sixport.workflows` and `sixport.analysis`.
+
+The server holds all the state, and a page only draws it and sends commands. So a reload loses
+nothing, and every tab shows the same instrument.
+"""
+
+from sixport.web.server import Server
+from sixport.web.session import Session
+
+__all__ = ["Server", "Session"]
