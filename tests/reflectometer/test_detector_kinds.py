@@ -1,5 +1,7 @@
 """Negative diodes, pedestals and logarithmic amplifiers, each recognised from its table."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
@@ -65,6 +67,13 @@ def test_eight_rows_of_a_logarithmic_detector_give_an_honest_result():
     assert trusted.all()
     assert np.median(error) < 0.02
     assert np.all(error < 2 * u)
+
+
+def test_laws_too_rough_to_use_are_blamed_and_not_the_kit(mixed):
+    rough = [replace(law, uncertainty=np.array(0.15)) for law in mixed[1].detector.laws]
+    calibration = calibrate(mixed[1].standards, sixport.Detector(rough))
+    assert Flag.OUTSIDE_DIODE_TABLE.raised(calibration.flags).all()
+    assert not Flag.WEAK_KIT.raised(calibration.flags).any()
 
 
 def test_an_amplifiers_floor_and_compression_are_left_out_and_a_null_is_data():

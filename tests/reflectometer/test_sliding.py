@@ -107,9 +107,10 @@ def test_the_stated_uncertainty_of_the_centre_does_not_average_out():
         ("short", {"loads": ()}, "a match or a sliding load"),
         ("short", {"shorts": SHORT_PS[:4]}, "at 5 positions or more"),
         ("short", {"loads": LOAD_PS[:2]}, "'sliding_load' needs at least 3 positions"),
-        ("short open", {"shorts": (), "loads": LOAD_PS[:3]}, "more position"),
+        ("short open", {"shorts": ()}, "stands for a match alone"),
+        ("short open match", {"shorts": SHORT_PS[:3], "loads": ()}, "more position"),
     ],
 )
 def test_too_little_is_refused_with_what_to_add(known, options, words):
     with pytest.raises(CalibrationError, match=words):
-        calibrate(kit(syn.hybrid(F), known, **options))
+        calibrate(kit((five_port if words == "more position" else syn.hybrid)(F), known, **options))

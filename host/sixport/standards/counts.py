@@ -45,7 +45,14 @@ def shortage(known: Sequence[bool], slides: Sequence[Slide | None] = (), detecto
     conic = any(s.magnitude and count >= CONIC_POSITIONS for s, count in positions.items())
     if not defined:
         return "slides fix no reference plane; add a known standard that reflects, such as a short"
-    if anchor_count(known, slides) < 3 - conic:
+    anchors = anchor_count(known, slides)
+    if not any(slide.magnitude for slide in positions):  # a small circle shows only its centre
+        others = len(known) - positions.total() - defined
+        if anchors < 5 and (anchors < 3 or anchors + others < 6 or detectors == 3):
+            return (
+                "a sliding load stands for a match alone; it takes four others, or a sliding short"
+            )
+    if anchors < 3 - conic:
         return (
             f"with fewer than three known standards it takes a sliding short at {CONIC_POSITIONS} "
             "positions or more, a known short or open, and a match or a sliding load"

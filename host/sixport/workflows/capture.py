@@ -76,6 +76,8 @@ def find_doubled(
         other = kit[other_name]
         if other is standard or other_readings.values.shape != readings.values.shape:
             continue
+        if any(one.slide and one.slide.magnitude is None for one in (standard, other)):
+            continue  # a sliding load reads much like a match at every position
         if standard.model and other.model:
             apart = standard.reflection(sweep_hz) - other.reflection(sweep_hz)
             if np.median(np.abs(apart)) < _DISTINCT:

@@ -28,6 +28,8 @@ from sixport.reflectometer.drift.settling import settle
 from sixport.standards.counts import shortage
 from sixport.standards.standard import Standard
 
+_ROUGH_LAW = 0.03  # laws that are known less well make the best kit look weak
+
 
 def calibrate(
     standards: Sequence[Standard],
@@ -144,6 +146,7 @@ def _solve(
                 f"the q-points lie near one circle at {describe_spans(frequency_hz, in_vain)}, so "
                 "unknown loads teach almost nothing; this junction needs five known standards"
             )
+    flags = np.where(failed, flags, _blaming_laws(flags, detector))
     for standard in (s for s in standards if s.known):
         flags |= standard.flags[np.searchsorted(standard.readings.sweep_hz, frequency_hz)]
 
@@ -166,6 +169,14 @@ def _solve(
         _junction=junction.FittedJunction(fit.vectors, fit.covariance),
         _noise=noise,
     )
+
+
+def _blaming_laws(flags: Integer, detector: Detector | None) -> Integer:
+    """The flags, with a weak kit put down to the laws if those are too uncertain for any kit."""
+    if not detector or max(np.median(law.uncertainty) for law in detector.laws) < _ROUGH_LAW:
+        return flags
+    swapped = flags & ~int(Flag.WEAK_KIT) | Flag.OUTSIDE_DIODE_TABLE
+    return np.where(Flag.WEAK_KIT.raised(flags), swapped, flags)
 
 
 def _dead_words(number: int) -> str:
