@@ -230,6 +230,8 @@ def test_numbers_with_no_header_are_read_once_the_user_says_what_they_are(cli, t
 def test_bare_numbers_go_in_touchstones_order(tmp_path):
     result = loaded(tmp_path, "a.dat", "1e9 .1 0 .2 0 .3 0 .4 0\n", pairs="ma")
     assert result.s[0].tolist() == [[0.1, 0.3], [0.2, 0.4]]
+    with pytest.raises(FileError, match="line 1: '#REF!' in column"):
+        loaded(tmp_path, "b.dat", "1e9,#REF!,#REF!\n2e9,.1,0\n", pairs="ri")
     with pytest.raises(FileError, match="line 3: 'x' in column"):
         loaded(tmp_path, "b.dat", "# c\n1e9 .1 0\n2e9 x 0\n", pairs="ri")
 

@@ -93,7 +93,13 @@ _DEFAULT_SWEEP = "300MHz:4.4GHz:101"
 @click.option("--at", "at_hz", type=options.FREQUENCY, help="Where to list matrix and q-points.")
 @options.yes_option
 @options.json_option
-@click.option("-o", "--out", type=options.output(".json"), required=True, help="The calibration.")
+@click.option(
+    "-o",
+    "--out",
+    type=options.output(".json", holds="calibration"),
+    required=True,
+    help="The calibration.",
+)
 def command(
     known: tuple[str, ...],
     unknown: tuple[str, ...],
@@ -123,7 +129,6 @@ def command(
 
     A --refresh from files takes one --standard at the same port, or three at a new cable's end.
     """
-    options.refuse_overwriting([out], [Path(detector) if detector else None])
     laws = None
     if detector:
         laws = Detector.preset(detector) if detector == "1990" else load_detector(detector)
@@ -192,10 +197,10 @@ def command(
                 earlier = _to_refresh(cal, chosen_kit, len(known), cable)
                 standards = read_standards(known, (), {}, chosen_kit, earlier.z0, earlier)
                 calibration = refresh(earlier, stated(standards))
-            report = [listing(calibration, at_hz), "", *verdict(calibration)]
-            save_calibration(out, calibration)
-            click.echo("\n".join([*report, f"Wrote {out}."]))
+            click.echo("\n".join([listing(calibration, at_hz), "", *verdict(calibration)]))
             warn(*calibration_warnings(calibration))
+            save_calibration(out, calibration)  # last, so that a refusal has its reasons above it
+            click.echo(f"Wrote {out}.")
     if as_json:
         click.echo(json.dumps(calibration_report(calibration), allow_nan=False))
 

@@ -6,7 +6,7 @@ from typing import Any
 
 import click
 
-from sixport.cli.options import FILE, IMPEDANCE, Parsed, output, refuse_overwriting
+from sixport.cli.options import FILE, IMPEDANCE, Parsed, output
 from sixport.core.units import format_quantity
 from sixport.errors import InputError
 from sixport.files.converting import convert_file
@@ -47,7 +47,6 @@ def command(source: Path, out: Path, **options: Any) -> None:
 
     The reference impedance is kept unless --z0 is given. Flags and uncertainties are carried over.
     """
-    refuse_overwriting([out], [source])
     written = convert_file(source, out, **options)
     low, high = (format_quantity(at, "Hz") for at in written.frequency_hz[[0, -1]])
     points = f"{len(written.s)} points from {low} to {high}" if low != high else f"at {low}"

@@ -14,7 +14,6 @@ from sixport.cli.options import (
     Parsed,
     output,
     refuse_given,
-    refuse_overwriting,
     samples_option,
     warn,
     yes_option,
@@ -91,7 +90,6 @@ def ports_command(
     """Calibrate both boards as one-ports, in place, with one kit."""
     if len(outs) != 2:
         raise InputError("give -o twice, as in -o port1.json -o port2.json")
-    refuse_overwriting(outs, [])
     standards = load_kit(kit)
     check_kit(standards, sweep)
     confirm_replacing(outs, yes)

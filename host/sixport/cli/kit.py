@@ -8,7 +8,7 @@ import click
 import numpy as np
 
 from sixport.cli.dialogue import say
-from sixport.cli.options import SWEEP, json_option, output, plot_option, refuse_overwriting
+from sixport.cli.options import SWEEP, json_option, output, plot_option
 from sixport.core.arrays import Real
 from sixport.files.stored.kit import load_kit, save_kit, standard_entry
 from sixport.standards.presets import PRESETS
@@ -36,7 +36,6 @@ def command(
     four-shorts or sol.
     """
     kit = load_kit(source)
-    refuse_overwriting([out], [Path(source)])
     if sweep is None:
         vhf = kit is PRESETS["vhf"]
         sweep = np.linspace(140e6, _VHF_TOP_HZ, 67) if vhf else np.linspace(300e6, 4.4e9, 821)

@@ -18,7 +18,7 @@ from sixport.cli.material_options import (
     choose_guide,
 )
 from sixport.cli.material_report import report_material
-from sixport.cli.options import BAND, FILE, NUMBER, output, plot_option, refuse_overwriting
+from sixport.cli.options import BAND, FILE, NUMBER, output, plot_option
 from sixport.core.sparameters import SParameters
 from sixport.files.corrected import load_sparameters
 from sixport.files.material import save_material
@@ -90,7 +90,6 @@ def command(file: Path, out: Path | None, plot: Path | None, **options: Any) -> 
     \b
         sixport material ptfe.s2p --guide WR-90 --thickness 5.1mm --after 4.66mm -o ptfe.csv
     """
-    refuse_overwriting([out, plot], [file, options["empty"]])
     method, port = _method(options), _PORTS[options["from_port"]]
     network = _read(file, options["band"])
     holder = place_sample(

@@ -10,6 +10,7 @@ from sixport.analysis import Extension, analyse
 from sixport.analysis.scatter import FEWEST_POINTS
 from sixport.cli import options, sweeps
 from sixport.cli.drift import drift_options, report_drift
+from sixport.cli.keeping import partial_name
 from sixport.cli.options import warn
 from sixport.core.arrays import Real
 from sixport.core.flags import summarise
@@ -66,7 +67,6 @@ def command(
 
     The last line is the main answer of `sixport analyse`.
     """
-    options.refuse_overwriting([*outs, raw], [cal, readings])
     if readings:
         reason = "with --readings, which takes the place of a board"
         options.refuse_given(reason, "port", "sweep", "samples", "fast", "chop", "raw")
@@ -82,12 +82,12 @@ def command(
         )
         result, cut_short = done.result, done.fault
         if raw:
-            save_readings(raw.with_stem(f"{raw.stem}.partial") if cut_short else raw, done.readings)
+            save_readings(partial_name(raw) if cut_short else raw, done.readings)
     found = result.drift
     result = (extension.remove(result) if extension else result).renormalised(z0 or result.z0)
     result = replace(result, drift=found)
     if cut_short:  # an earlier, whole result is never replaced by part of a sweep
-        outs, plot = tuple(out.with_stem(f"{out.stem}.partial") for out in outs), None
+        outs, plot = tuple(map(partial_name, outs)), None
     for out in outs:
         save_measurement(out, result)
     if plot:
@@ -99,7 +99,9 @@ def command(
     if as_json:
         from sixport.workflows.reports import measurement_report
 
-        report = measurement_report(result) | {"cut_short": cut_short and str(cut_short)}
+        report = measurement_report(result) | {
+            "cut_short": cut_short and (str(cut_short) or "interrupted")
+        }
         report["answer"] = answer
         click.echo(json.dumps(report, allow_nan=False))
     else:

@@ -1,13 +1,14 @@
 """Standards as a command line gives them: DEFINITION=READINGS."""
 
-import os
 from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 
+from sixport.cli.typed import split_list, split_pair, standard_in
 from sixport.errors import InputError
 from sixport.files.formats.definitions import parse_definition, parse_termination
 from sixport.files.readings import load_readings
+from sixport.files.text.printing import printable
 from sixport.reflectometer import Calibration, Standard
 from sixport.reflectometer.refreshing import own_definition
 from sixport.standards.kit import Definition, Kit
@@ -24,15 +25,11 @@ def read_standards(
     earlier: Calibration | None = None,
 ) -> list[Standard]:
     """The standards of --standard, --unknown and the slides, with their files' readings."""
-    pairs = [split_standard(text, needs_definition=True) for text in known]
-    pairs += [split_standard(text, needs_definition=False) for text in unknown]
+    pairs = [split_standard(text, kit, needs_definition=True) for text in known]
+    pairs += [split_standard(text, kit, needs_definition=False) for text in unknown]
     definitions = [_named(text, path, kit, z0, earlier) for text, path in pairs]
     for slide, lists in slides.items():
-        files = [
-            name
-            for text in lists
-            for name in ([text] if os.path.lexists(text) else text.split(","))
-        ]
+        files = [name for text in lists for name in split_list(text)]
         definitions += positions_of(slide, len(files), z0=z0)
         pairs += [("", Path(name).expanduser()) for name in files]
     paths = [path.resolve() for _, path in pairs]
@@ -41,30 +38,26 @@ def read_standards(
     names = [definition.name for definition in definitions]
     standards = []
     for k, (definition, (_, path)) in enumerate(zip(definitions, pairs, strict=True)):
-        name = definition.name if names.count(definition.name) == 1 else str(path)
+        name = definition.name if names.count(definition.name) == 1 else printable(str(path))
         named = replace(definition, name=name, known=definition.known and k < len(known))
         standards.append(named.measured(load_readings(path)))
     return standards
 
 
-def split_standard(text: str, *, needs_definition: bool) -> tuple[str, Path]:
+def split_standard(text: str, kit: Kit | None, *, needs_definition: bool) -> tuple[str, Path]:
     """The definition and the file. Either may itself hold an equals sign."""
-    if not needs_definition and ("=" not in text or Path(text).is_file()):
-        return "", Path(text)
-    splits = [(text[:i], text[i + 1 :]) for i, sign in enumerate(text) if sign == "="]
-    splits = [(left, right) for left, right in splits if left and right]
-    if not splits:
+    if needs_definition and "=" not in text.strip("="):
         raise InputError(f"{text!r} is not DEFINITION=READINGS; write it like short=short.csv")
-    left, right = next((s for s in splits if Path(s[1]).expanduser().is_file()), splits[0])
-    return left, Path(right).expanduser()
+    name, file = split_pair(text, "short=short.csv", None if needs_definition else "", kit)
+    return name, Path(file).expanduser()
 
 
 def definition_for(
     text: str, kit: Kit | None, z0: float, earlier: Calibration | None
 ) -> Definition:
     """A standard of `kit` or else of the `earlier` calibration, by name; or one written out."""
-    if kit and text.casefold() in (standard.name.casefold() for standard in kit.standards):
-        return kit[text]
+    if standard := standard_in(kit, text):
+        return standard
     if earlier and text in (standard.name for standard in earlier.standards if standard.known):
         return own_definition(earlier, text)
     return parse_definition(text, z0=z0)
@@ -74,8 +67,8 @@ def _named(
     text: str, path: Path, kit: Kit | None, z0: float, earlier: Calibration | None
 ) -> Definition:
     if not text:
-        return Definition(path.stem, None, known=False, z0=z0)
+        return Definition(printable(path.stem), None, known=False, z0=z0)
     definition = definition_for(text, kit, z0, earlier)
     # A bare value is a poor name, so messages use the name of its readings.
-    is_value = isinstance(parse_termination(text), complex)
-    return replace(definition, name=path.stem) if is_value else definition
+    is_value = not standard_in(kit, text) and isinstance(parse_termination(text), complex)
+    return replace(definition, name=printable(path.stem)) if is_value else definition

@@ -154,9 +154,9 @@ def at_board(
     """Connect, and measure with the calibration that was given or else the remembered one."""
     from sixport.cli.zeroing import terminal_operator
     from sixport.instrument import connect
-    from sixport.instrument.driver import DEFAULT_SAMPLES
+    from sixport.instrument.driver import DEFAULT_SAMPLES, corrected
     from sixport.reflectometer.calibration.interpolation import check_covers
-    from sixport.workflows.measuring import measure_at_board
+    from sixport.workflows.measuring import BoardMeasurement, measure_at_board
 
     if fast:
         options.refuse_given("with --fast, which takes one sample", "samples")
@@ -164,17 +164,24 @@ def at_board(
     if calibration and sweep is not None:
         check_covers(calibration, sweep)  # before a board is even looked for
     with connect(port) as instrument:
-        return measure_at_board(
-            instrument,
-            calibration or last_calibration(instrument),
-            sweep,
-            samples=samples or DEFAULT_SAMPLES,
-            active=active,
-            fast=fast,
-            chop=chop,
-            drift=drift,
-            operator=terminal_operator(),
-        )
+        calibration = calibration or last_calibration(instrument)
+        try:
+            return measure_at_board(
+                instrument,
+                calibration,
+                sweep,
+                samples=samples or DEFAULT_SAMPLES,
+                active=active,
+                fast=fast,
+                chop=chop,
+                drift=drift,
+                operator=terminal_operator(),
+            )
+        except KeyboardInterrupt as stop:  # a script must see Ctrl-C, so only a command does this
+            if (readings := getattr(stop, "readings", None)) is None:
+                raise
+            result = corrected(instrument, calibration, readings, active=active, drift=drift)
+            return BoardMeasurement(result, readings, stop)
 
 
 @dataclass(frozen=True)
@@ -226,6 +233,9 @@ class Source:
             reason, "port", "cal", "sweep", "samples", "fast", "chop", "no_drift", "drift_within"
         )
         data = load_sparameters(path, partial=True, port=self.file_port)
+        if data.ports == most_ports == 2 and not data.s[:, 1, 0].any():
+            options.warn(f"{path} has no S21; port 1 is used, and --file-port takes another")
+            return load_sparameters(path, port=1)
         if data.ports <= most_ports:
             return data
         if most_ports > 1:

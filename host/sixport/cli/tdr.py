@@ -66,7 +66,6 @@ def command(
     FILE is a result of sixport's, or any analyser's file. With no FILE, the board is swept.
     """
     source = sweeps.Source(**where)
-    options.refuse_overwriting([out, gated], [source.file])
     if span is None:
         options.refuse_given("without --gate", "remove", "gated")
     data = source.read()

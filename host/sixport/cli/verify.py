@@ -9,6 +9,7 @@ import click
 from sixport.cli import options, sweeps
 from sixport.cli.drift import drift_options, report_drift
 from sixport.cli.standards import definition_for, split_standard
+from sixport.cli.typed import is_file, standard_in
 from sixport.core.arrays import Real
 from sixport.core.flags import summarise
 from sixport.errors import InputError
@@ -54,8 +55,9 @@ def command(
     checks the kit too.
     """
     calibration, chosen_kit = sweeps.given_calibration(cal), load_kit(kit) if kit else None
-    if readings is None and "=" in standard and not Path(standard).is_file():
-        standard, readings = split_standard(standard, needs_definition=True)
+    is_one_name = is_file(standard) or standard_in(chosen_kit, standard)
+    if readings is None and "=" in standard and not is_one_name:
+        standard, readings = split_standard(standard, chosen_kit, needs_definition=True)
 
     def defined(calibration: Calibration) -> Definition:
         definition = definition_for(standard, chosen_kit, calibration.z0, calibration)

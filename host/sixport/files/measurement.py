@@ -23,7 +23,7 @@ from sixport.files.formats.networks import read_sparameters
 from sixport.files.readings import read_flags
 from sixport.files.text.columns import Table
 from sixport.files.text.decoding import fault, read_text
-from sixport.files.text.delimited import find_table, has_table
+from sixport.files.text.delimited import find_table, first_lines, has_table
 from sixport.files.text.headings import Heading
 from sixport.files.text.table import write_csv
 from sixport.reflectometer.measurement.result import Measurement
@@ -69,7 +69,7 @@ def _columns(measurement: Measurement) -> Columns:
 
 def is_measurement(text: str) -> bool:
     """Whether `save_measurement` wrote this text for a `Measurement`."""
-    return text.startswith(f"! {_TITLE}\n") or has_table(text, _is_header)
+    return first_lines(text[:100])[0].strip() == f"! {_TITLE}" or has_table(text, _is_header)
 
 
 def _is_header(headings: Sequence[Heading]) -> bool:

@@ -88,7 +88,7 @@ class Circuit:
         j_omega = 2j * np.pi * frequency_hz
         series = j_omega * polyval(frequency_hz, self.inductance_h or (0.0,))
         shunt = j_omega * polyval(frequency_hz, self.capacitance_f or (0.0,))
-        volts, amps = 1 + end, (1 - end) / z0
+        volts, amps = np.asarray(1 + end, complex), np.asarray((1 - end) / z0, complex)
         if self.inductance_first:
             amps = amps + shunt * volts
             volts = volts + series * amps

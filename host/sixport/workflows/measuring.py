@@ -34,7 +34,7 @@ class BoardMeasurement:
 
     result: Measurement
     readings: Readings
-    fault: SweepInterruptedError | None
+    fault: SweepInterruptedError | KeyboardInterrupt | None
 
 
 def zero_board(instrument: Instrument, operator: Operator = UNATTENDED) -> None:

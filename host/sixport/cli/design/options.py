@@ -16,7 +16,6 @@ from sixport.cli.options import (
     POSITIVE_LENGTH,
     Parsed,
     output,
-    refuse_overwriting,
     warn,
 )
 from sixport.core.units import parse_quantity
@@ -103,7 +102,6 @@ def layout_options(command: Command) -> Command:
 
     @functools.wraps(command)
     def with_files(gerber: Path | None, svg: Path | None, mask: Path | None, **others: Any) -> None:
-        refuse_overwriting([gerber, svg, mask, others["plot"]], [])
         command(layout_files=LayoutFiles(gerber, svg, mask), **others)
 
     for flag, suffixes, text in (

@@ -149,7 +149,7 @@ class NetworkData:
     def of_elements(self, places: Integer) -> NetworkData:
         """A matrix of the elements at these `places` (M, M), which count row by row from 0."""
         rows, columns = np.divmod(places, self.ports)
-        parts = (2 * places[..., None] + [0, 1]).ravel()
+        parts = np.arange(2 * self.ports**2).reshape(-1, 2)[places].ravel()
         covariance = None if self.covariance is None else self.covariance[:, parts[:, None], parts]
         absent, doubtful = (
             element_names(elements_named(names, self.ports)[rows, columns])

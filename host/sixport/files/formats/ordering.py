@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
@@ -60,7 +61,7 @@ def averaged(path: PathLike, sets: Sequence[NetworkData]) -> NetworkData:
     data = _joined(path, sets)
     _, kept, group = np.unique(data.frequency_hz, return_index=True, return_inverse=True)
     used = data.valued
-    counts = np.bincount(group, used)
+    counts = np.bincount(group, used).astype(float)
     if counts.max() < 2:
         raise fault(path, None, "no frequency stands twice, so there is nothing to average")
     if np.any(data.z0 != data.z0[kept][group]):
@@ -86,7 +87,7 @@ def averaged(path: PathLike, sets: Sequence[NetworkData]) -> NetworkData:
 
 
 def _inverse(counts: Real) -> Real:
-    return np.divide(1, counts, out=np.full(len(counts), np.nan), where=counts > 0)
+    return np.asarray(1 / np.where(counts > 0, counts, np.nan))
 
 
 def _joined(path: PathLike, sets: Sequence[NetworkData]) -> NetworkData:
@@ -95,9 +96,8 @@ def _joined(path: PathLike, sets: Sequence[NetworkData]) -> NetworkData:
         raise fault(path, None, "its sets hold different S-parameters; choose some with --set")
     names = ["frequency_hz", "s", "z0"]
     names += ["covariance"] * all(data.covariance is not None for data in sets)
-    parts = {name: np.concatenate([getattr(data, name) for data in sets]) for name in names}
+    parts: dict[str, Any] = {"covariance": None, "shared": None}
+    parts |= {name: np.concatenate([getattr(data, name) for data in sets]) for name in names}
     words = tuple(text for data in sets for text in data.flag_words)
     common = tuple(text for text in first.variables if all(text in d.variables for d in sets))
-    return replace(
-        first, **{"covariance": None} | parts, shared=None, words=words, variables=common
-    )
+    return replace(first, **parts, words=words, variables=common)

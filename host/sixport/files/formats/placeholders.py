@@ -33,7 +33,7 @@ def with_gaps(path: PathLike, data: NetworkData) -> NetworkData:
     """`data` with points that have no value flagged, and elements that have none absent."""
     with np.errstate(all="ignore"):
         marks = np.isfinite(data.s) & (np.abs(data.s) >= _SCPI_NAN)
-    blank = (np.isnan(data.s) | marks).all(axis=0)
+    blank = np.asarray((np.isnan(data.s) | marks).all(axis=0))
     if blank.any() and not blank.all():
         data, marks = _without(data, blank), marks & ~blank
     gaps = marks.any(axis=(1, 2)) | _served_without_value(data.s) | _never_swept(data.s)
@@ -79,7 +79,7 @@ def _filled(s: Complex, faint: Boolean, steady: Boolean) -> Boolean:
     """(N, N): the elements that hold a filler."""
     filled = np.zeros_like(faint)
     for filler in (faint, (s == 1).all(axis=0)):  # zeros in a file of dB and degrees are ones
-        idle = filler.all(axis=0)  # the ports that never drive
+        idle = np.asarray(filler.all(axis=0))  # the ports that never drive
         if idle.any() and not filler.all():
             filled |= filler & (idle[:, None] | idle | (len(idle) == 2))
     floor = np.abs(s[0]) / _KEYSIGHT_FLOOR

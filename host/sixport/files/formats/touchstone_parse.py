@@ -185,7 +185,7 @@ def _points(
             if point is points[0] and len(point) in (3, 9, 19, 33):
                 cure = f"the file's name should end in .s{round((len(point) // 2) ** 0.5)}p"
             if {len(other) for other in points} == {2}:
-                raise fault(path, line, f"a frequency and one number {NO_PHASE}")
+                raise fault(path, line, f"the one number after each frequency {NO_PHASE}")
             problem = f"a point of a {ports}-port has {width} numbers, not {len(point)}; {cure}"
             raise fault(path, line, problem)
     if stated is not None and stated != len(points):

@@ -16,6 +16,7 @@ from sixport.files.text.delimited import find_table, first_lines, holds_numbers
 from sixport.files.text.headings import Heading, parse_heading
 
 PARTS = {"ri": ("re", "im"), "ma": ("mag", "deg"), "db": ("db", "deg")}
+_BEGINS_A_ROW = re.compile(r" *\d[\d.eE+]*[,;\t](?!.*\d ?[ij@/])")
 _SAY_SO = "run `sixport convert` with --pairs ri, ma or db"
 
 
@@ -40,7 +41,7 @@ def bare_numbers(path: PathLike, text: str, choices: Choices, above: int) -> Tab
     Two pairs are S11 and S21. None if there are no rows, or words above them that may be a header.
     """
     lines = first_lines(text)
-    first = next((i for i, line in enumerate(lines) if holds_numbers(line)), None)
+    first = next((i for i, line in enumerate(lines) if _is_row(line)), None)
     if first is None or len(lines[first]) > MAX_HEADER_LENGTH:
         return None
     separator, width = _shape(lines[first])
@@ -49,7 +50,7 @@ def bare_numbers(path: PathLike, text: str, choices: Choices, above: int) -> Tab
         return None
     line, pairs = above + first + 1, (width - 1) // 2
     if width == 2:
-        raise fault(path, line, f"a frequency and one number {NO_PHASE}")
+        raise fault(path, line, f"the one number after each frequency {NO_PHASE}")
     if width % 2 == 0 or (pairs != 2 and isqrt(pairs) ** 2 != pairs):
         problem = f"{width} numbers are not a frequency and the pairs of a matrix"
         raise fault(path, line, f"{problem}; add a header such as frequency_hz,s11_re,s11_im")
@@ -61,9 +62,14 @@ def bare_numbers(path: PathLike, text: str, choices: Choices, above: int) -> Tab
     return replace(table, header_line=line)
 
 
+def _is_row(line: str) -> bool:
+    """A damaged first row must not pass for a title. One of complex cells needs a header."""
+    return holds_numbers(line) or _BEGINS_A_ROW.match(line) is not None
+
+
 def _shape(line: str) -> tuple[str, int]:
     """A row's separator and width. Commas beside spaces alone are decimal marks."""
-    line = re.split("[#!]", line)[0].strip()
+    line = re.split(r"\s[#!]", line)[0].strip()
     separator = next((mark for mark in "\t;|" if mark in line), None)
     separator = separator or ("," if "," in line and not re.search(r"\d +[-+.\d]", line) else " ")
     cells = line.split() if separator == " " else line.rstrip(separator).split(separator)

@@ -1,6 +1,5 @@
 """The one place where a user's file becomes text: size limits, encodings and line ends."""
 
-import codecs
 import io
 import os
 import re
@@ -15,17 +14,10 @@ from typing import BinaryIO
 from sixport.errors import FileError, InputError, SixportWarning
 from sixport.files.atomic import PathLike
 from sixport.files.ledger import note_input
-from sixport.files.limits import MAX_BYTES, MAX_LINE_LENGTH, MAX_LINES, MAX_NUMBERS, PREVIEW_BYTES
-from sixport.files.text import kinds
+from sixport.files.limits import MAX_BYTES, MAX_LINES, MAX_NUMBERS, PREVIEW_BYTES
+from sixport.files.text import kinds, screening
 from sixport.files.text.printing import WESTERN
 
-# UTF-32's little-endian mark begins with UTF-16's, so it is tried first.
-_MARKS = {
-    codecs.BOM_UTF32_LE: "utf-32",
-    codecs.BOM_UTF32_BE: "utf-32",
-    codecs.BOM_UTF16_LE: "utf-16",
-    codecs.BOM_UTF16_BE: "utf-16",
-}
 # What word processors and web pages put in place of plain characters.
 _LOOKALIKES = {
     "\r\r\n": "\n",
@@ -40,9 +32,6 @@ _LOOKALIKES = {
 }
 _ZIP = b"PK\x03\x04"
 _SHEET = re.compile(r"(.+\.xls[xm])#(.+)", re.IGNORECASE)
-_DOCUMENT = re.compile(r'\A\s*\{|^[ \t]*(?:\[\[|"?(?:format|name)"?[ \t]*=)', re.MULTILINE)
-_CONTENT = re.compile(r"^[ \t]*+[^!#%/\s]", re.MULTILINE)
-_ROW = re.compile(r"""^[ \t"'(]*+[-+.,]*+\d|\d"?[,;\t|][ "(]*+[-+.]*+\d""", re.MULTILINE)
 
 
 def fault(path: PathLike, line: int | None, problem: str) -> FileError:
@@ -69,20 +58,24 @@ def read_text(path: PathLike, *, has_names: bool = False, most_bytes: int = MAX_
     """
     file, sheet = file_and_sheet(path)
     note_input(Path(file))
-    data = _read_bytes(file, most_bytes)
-    text = (
-        _sheet_text(path, data, sheet) if data.startswith(_ZIP) else _decode(path, data, has_names)
-    )
-    del data  # a long calibration should not be held twice
+    try:
+        text = _plain(_text(path, _read_bytes(file, most_bytes), sheet, has_names))
+    except InputError as error:
+        raise fault(path, None, str(error)) from None
+    # macOS stores an accent apart from its letter, and a name must match what is typed.
+    return unicodedata.normalize("NFC", text) if has_names else text
+
+
+def _plain(text: str) -> str:
     for lookalike, plain in _LOOKALIKES.items():
         text = text.replace(lookalike, plain)
     if "```" in text:  # copied from a web page, fences and all
         text = re.sub(r"^```\w*$", "", text, flags=re.MULTILINE)
     if not text or text.isspace():
-        raise fault(path, None, "it is empty")
-    _check_lines(path, text.count("\n"))
-    # macOS stores an accent apart from its letter, and a name must match what is typed.
-    return unicodedata.normalize("NFC", text) if has_names else text
+        raise InputError("it is empty")
+    if text.count("\n") > MAX_LINES:
+        raise InputError(screening.TOO_MANY_LINES)
+    return text
 
 
 def check_count(path: PathLike, numbers: int) -> None:
@@ -108,18 +101,8 @@ def naming_other_kinds(path: PathLike, text: str, wanted: str) -> Iterator[None]
         raise fault(path, None, f"expected {wanted}, but it is {kind}") from None
 
 
-def _check_lines(path: PathLike, count: int) -> None:
-    if count > MAX_LINES:
-        raise fault(path, None, f"it has more than {MAX_LINES:,} lines; split it")
-
-
-def _not_text(path: PathLike) -> FileError:
-    kind = kinds.kind_by_name(path)
-    return fault(path, None, f"it is not a text file{f', but {kind}' if kind else ''}")
-
-
 def _read_bytes(path: PathLike, most: int) -> bytes:
-    too_large = fault(path, None, f"it is larger than {most // 10**6:,} MB; split it")
+    too_large = InputError(f"it is larger than {most // 10**6:,} MB; split it")
     try:
         status = Path(path).stat()
         if stat.S_ISDIR(status.st_mode):
@@ -129,9 +112,11 @@ def _read_bytes(path: PathLike, most: int) -> bytes:
         with Path(path).open("rb") as file:
             data = file.read(PREVIEW_BYTES)
             if kind := kinds.binary_kind(data):
-                raise fault(path, None, f"it is {kind}")
+                raise InputError(f"it is {kind}")
             if len(data) == PREVIEW_BYTES:
                 data = _rest_too(path, file, data, most)
+    except InputError:
+        raise
     except (OSError, ValueError) as error:
         raise FileError(f"cannot read {path}: {getattr(error, 'strerror', error)}") from error
     if len(data) > most:  # a pipe does not say its size
@@ -140,83 +125,32 @@ def _read_bytes(path: PathLike, most: int) -> bytes:
 
 
 def _rest_too(path: PathLike, file: BinaryIO, start: bytes, most: int) -> bytes:
-    """The whole of a large file, unless a look that costs no memory shows it to be of no use."""
     if not file.seekable():
         return start + file.read(most + 1 - len(start))
     if start.startswith(_ZIP):
         from sixport.files.text.workbook import check_archive
 
-        with _of_workbook(path):
-            check_archive(file)
+        check_archive(file)
     else:
-        _check_bytes(path, file, start)
-        _check_start(path, start)
+        screening.screen(path, file, start)
     size = file.seek(0, io.SEEK_END)
     file.seek(0)
     return file.read(size)
 
 
-def _check_bytes(path: PathLike, file: BinaryIO, start: bytes) -> None:
-    piece, lines, narrow = start, 0, _wide_encoding(start) is None
-    while piece:
-        if narrow and b"\x00" in piece.rstrip(b"\x00\x1a"):
-            raise _not_text(path)
-        _check_lines(path, lines := lines + piece.count(b"\n"))
-        piece = file.read(PREVIEW_BYTES)
+def _text(path: PathLike, data: bytes, sheet: str | None, has_names: bool) -> str:
+    if data.startswith(_ZIP):
+        from sixport.files.text.workbook import sheet_text
 
-
-def _check_start(path: PathLike, start: bytes) -> None:
-    text = start.decode(_wide_encoding(start) or "utf-8", "replace").lstrip("\ufeff")
-    if "\x00" in text or text.count("\ufffd") > len(text) / 4:
-        raise _not_text(path)
-    if kind := kinds.markup_kind(path, text):
-        raise fault(path, None, f"it is {kind}")
-    if _DOCUMENT.search(text):
-        return
-    lines = text.replace("\r", "\n").split("\n")
-    if len(longest := max(lines, key=len)) > MAX_LINE_LENGTH:
-        problem = f"the line has more than {MAX_LINE_LENGTH:,} characters"
-        raise fault(path, lines.index(longest) + 1, problem)
-    text = "\n".join(lines)
-    if _CONTENT.search(text) and not _ROW.search(text):
-        raise fault(path, None, f"its first {PREVIEW_BYTES // 10**6} MB hold no row of numbers")
-
-
-@contextmanager
-def _of_workbook(path: PathLike) -> Iterator[None]:
-    try:
-        yield
-    except InputError as error:
-        raise fault(path, None, str(error)) from None
-
-
-def _sheet_text(path: PathLike, data: bytes, sheet: str | None) -> str:
-    from sixport.files.text.workbook import sheet_text
-
-    with _of_workbook(path):
         return sheet_text(io.BytesIO(data), sheet)
-
-
-def _wide_encoding(data: bytes) -> str | None:
-    wide = next((name for mark, name in _MARKS.items() if data.startswith(mark)), None)
-    if wide is None and data[:4].count(0) == 2:  # UTF-16 with no mark: every other byte is zero
-        return "utf-16-be" if data[0] == 0 else "utf-16-le"
-    return wide
-
-
-def _decode(path: PathLike, data: bytes, has_names: bool) -> str:
-    wide, legacy = _wide_encoding(data), False
+    wide, legacy = screening.wide_encoding(data), False
     try:
         text = data.decode(wide or "utf-8")
     except UnicodeDecodeError:
         if wide:
-            raise fault(path, None, "it is cut short, or is not a text file") from None
+            raise InputError("it is cut short, or is not a text file") from None
         text, legacy = data.decode("utf-8", errors="surrogateescape"), True
-    text = text.rstrip("\x00\x1a")  # DOS and some instruments pad the end
-    if "\x00" in text:
-        raise _not_text(path)
-    if kind := kinds.markup_kind(path, text):
-        raise fault(path, None, f"it is {kind}")
+    screening.check_text(path, text := text.rstrip(screening.PADDING))
     if legacy and has_names:
         warn_of(path, "it is not UTF-8, so letters beyond ASCII may be misread; save it as UTF-8")
     return text.translate(WESTERN) if legacy else text

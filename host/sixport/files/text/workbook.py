@@ -87,7 +87,8 @@ def _rank(sheet: Any) -> int:
 
 
 def _text(rows: Iterable[tuple[object, ...]]) -> str:
-    lines, cells, size = [], 0, 0
+    lines: list[str] = []
+    cells = size = 0
     for row in rows:
         texts = list(map(_cell, row))
         cells, size = cells + len(texts), size + sum(map(len, texts))
