@@ -23,6 +23,7 @@ def connect_standard(bench: Bench, kit: Kit, standard: Definition) -> None:
     step = (kit.z0 - _BENCH_Z0) / (kit.z0 + _BENCH_Z0)
 
     def reflection(frequency_hz: Real) -> Complex:
+        gamma: Complex
         if slide := standard.slide:
             place = sum(other.slide == slide for other in kit.standards[:number])
             share = (place + 0.3) / sum(other.slide == slide for other in kit.standards)

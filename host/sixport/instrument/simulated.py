@@ -69,7 +69,7 @@ def prepare(
     settings = dict(options)
     preset = settings.pop("preset", "reference")
     seed, unit = (_count(name, settings.pop(name, "0")) for name in ("seed", "unit"))
-    usual = _FRONT_ENDS.get(preset, {"converter": "ads131m04", "source": "adf4351"})
+    usual = _FRONT_ENDS.get(preset.removesuffix("-esd"), {"converter": "ads131m04", "source": "adf4351"})
     converter, source = (settings.pop(name, usual[name]) for name in ("converter", "source"))
     impostor = converter == "ads1015"
     converter = "ads1115" if impostor else converter
@@ -181,7 +181,8 @@ def _bare_load(text: str) -> Load:
     from sixport.files.formats.networks import read_network
 
     if re.search(r"\.[a-z][a-z0-9]{1,3}$", text, re.IGNORECASE) and not text.endswith("ohm"):
-        return read_network(Path(text).expanduser())
+        network: Load = read_network(Path(text).expanduser())
+        return network
     if re.fullmatch(r"[1-9][0-9]+(\.[0-9]*)?([-+][j0-9.]+)?", text):
         raise InputError(f"a bare number is a reflection; for an impedance, write {text}ohm")
     if text.lower() == "load":
