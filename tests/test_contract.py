@@ -48,7 +48,7 @@ EXEMPT = {
         load_detector save_detector load_diode_table save_gerber save_svg""",
     "read from a board, whose flags tests/instrument and tests/workflows follow": """
         connect connect_pair Instrument.* Pair.* DualSteps.* GuidedCalibration.* Operator.*
-        measure_at_board read_levels zero_board guided_refresh verify_at_board""",
+        measure_at_board read_levels zero_board guided_refresh verify_at_board KeptSweeps.*""",
     "give a diode law, a name or bare numbers, which have no place for a flag": """
         find_detector find_doubled *.draws *.monte_carlo Material.reflectivity_db *.plot
         Definition.reflection Connection.*""",
