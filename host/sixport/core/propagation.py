@@ -23,7 +23,7 @@ class Errors:
     count: int
     real: bool = False
 
-    def draw(self, rng: np.random.Generator, runs: int) -> Complex:
+    def draw(self, rng: "np.random.Generator", runs: int) -> Complex:
         """(runs, count), Gaussian."""
         re, im = rng.standard_normal((2, runs, self.count))
         errors: Complex = re + 0j if self.real else (re + 1j * im) / np.sqrt(2)
@@ -63,4 +63,6 @@ def slopes_of(response: Response, count: int, points: int) -> Complex:
     steps = (_STEP * np.eye(count + 1, count, k=-1)).astype(complex)  # first, none
     results = _in_batches(response, steps, points)
     with np.errstate(all="ignore"):
-        return np.asarray((results[1:] - results[0]) / _STEP)
+        slopes = results[1:] - results[0]
+        slopes *= 1 / _STEP
+    return np.asarray(slopes)

@@ -2,7 +2,7 @@
 
 import os
 import secrets
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
@@ -48,3 +48,9 @@ def write_text(path: PathLike, text: str) -> None:
     """Write `text` as UTF-8 with LF line ends. On failure the old file is left as it was."""
     with replacing(path) as temporary:
         temporary.write_text(text, encoding="utf-8", newline="\n")
+
+
+def write_lines(path: PathLike, lines: Iterable[str]) -> None:
+    """`write_text` for lines that are made as they are written."""
+    with replacing(path) as temporary, temporary.open("w", encoding="utf-8", newline="\n") as file:
+        file.writelines(f"{line}\n" for line in lines)

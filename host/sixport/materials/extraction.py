@@ -2,8 +2,7 @@
 
 import math
 from dataclasses import replace
-from functools import partial
-from typing import Any, Literal
+from typing import Literal
 
 import numpy as np
 
@@ -81,13 +80,10 @@ def extract(
         raise InputError(f"the estimate of ε·μ must be more than zero, not {estimate}")
     if magnetic and method != "nrw":
         raise InputError(f"the {method} method takes μ = 1, so it cannot measure a magnetic sample")
-    settings: dict[str, Any] = {
-        "method": method,
-        "port": port,
-        "s_uncertainty": s_uncertainty,
-        "magnetic": magnetic,
-    }
-    solve = partial(_extract, holder=holder, estimate=estimate, **settings)
+
+    def solve(given: Sweep) -> Material:
+        return _extract(given, holder, method, port, s_uncertainty, estimate, magnetic)
+
     material = with_renormalisation_named(solve(network), network, solve)
     said = check_estimate(material.permittivity * material.permeability, material.trusted, estimate)
     return replace(material, doubts=(*material.doubts, said)) if said else material
@@ -95,7 +91,6 @@ def extract(
 
 def _extract(
     network: Sweep,
-    *,
     holder: Holder,
     method: Method,
     port: Port | None,

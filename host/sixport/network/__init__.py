@@ -1,5 +1,8 @@
 """Two ports and more: TRL, the classic calibrations, error budgets and the dual six-port."""
 
+import importlib
+from typing import TYPE_CHECKING, Any
+
 from sixport.core.flags import NetworkFlag
 from sixport.core.sparameters import SParameters
 from sixport.network.budget import Budget
@@ -10,13 +13,20 @@ from sixport.network.classic import (
     assemble_three_port,
     calibrate_classic,
 )
-from sixport.network.dual import DualCalibration, DualReadings, calibrate_dual, measure_reciprocal
 from sixport.network.fixtures import deembed, find_fixture, flipped
 from sixport.network.repeatability import Repeatability, measure_repeatability
 from sixport.network.repeats import with_repeats
 from sixport.network.residuals import Residuals
 from sixport.network.tolerances import Tolerances
 from sixport.network.trl import Line, Reflect, TrlCalibration, calibrate_trl
+
+if TYPE_CHECKING:
+    from sixport.network.dual import (
+        DualCalibration,
+        DualReadings,
+        calibrate_dual,
+        measure_reciprocal,
+    )
 
 __all__ = [
     "Budget",
@@ -44,3 +54,15 @@ __all__ = [
     "measure_repeatability",
     "with_repeats",
 ]
+
+
+def __getattr__(name: str) -> Any:
+    """The dual six-port brings the whole reflectometer with it, so it is imported when used."""
+    if name == "dual" or name in __all__:
+        dual = importlib.import_module("sixport.network.dual")
+        return dual if name == "dual" else getattr(dual, name)
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return sorted({*globals(), *__all__})

@@ -1,6 +1,6 @@
 """An uncertainty split by cause."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from typing import ClassVar, Self
 
@@ -10,6 +10,35 @@ from sixport.core.arrays import Integer, Real
 from sixport.core.flags import NetworkFlag, PointFlag
 from sixport.core.sparameters import SParameters
 from sixport.core.swept import Columns, Swept
+
+
+class PackedCovariances(Mapping[str, Real]):
+    """The causes' covariances over a long sweep, each held as a triangle to seven figures."""
+
+    def __init__(self, causes: Iterable[str], points: int, size: int) -> None:
+        self._rows, self._columns = np.tril_indices(size)
+        self._places = np.empty((size, size), dtype=int)
+        self._places[self._rows, self._columns] = np.arange(len(self._rows))
+        self._places[self._columns, self._rows] = np.arange(len(self._rows))
+        self._packed = {name: np.empty((points, len(self._rows)), np.float32) for name in causes}
+
+    def fill(self, at: slice, covariances: Mapping[str, Real]) -> None:
+        """Keep each cause's covariance at a run of points."""
+        for name, covariance in covariances.items():
+            self._packed[name][at] = covariance[:, self._rows, self._columns]
+
+    def variances(self, name: str) -> Real:
+        """(F, 2n²), the diagonal of one cause's covariance."""
+        return self._packed[name][:, self._places.diagonal()].astype(float)
+
+    def __getitem__(self, name: str) -> Real:
+        return self._packed[name][:, self._places].astype(float)
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._packed)
+
+    def __len__(self) -> int:
+        return len(self._packed)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -38,10 +67,14 @@ class Budget(Swept):
     @property
     def uncertainties(self) -> dict[str, Real]:
         """Each cause's √(var re + var im), (F, n, n), by name."""
-        return {
-            cause: replace(self.result, covariance=covariance, shared=None).uncertainty
-            for cause, covariance in self.covariances.items()
-        }
+        each, shape = self.covariances, (*self.result.s.shape, 2)
+
+        def variances(cause: str) -> Real:
+            if isinstance(each, PackedCovariances):
+                return each.variances(cause)
+            return np.diagonal(each[cause], axis1=1, axis2=2)
+
+        return {cause: np.sqrt(variances(cause).reshape(shape).sum(axis=-1)) for cause in each}
 
     def _take(self, points: Integer) -> Self:
         covariances = {cause: whole[points] for cause, whole in self.covariances.items()}

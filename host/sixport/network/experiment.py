@@ -5,21 +5,24 @@ Linear propagation takes a small step in each of them; Monte Carlo draws them al
 """
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from functools import partial
+from typing import Self
 
 import numpy as np
 
 from sixport.core.arrays import Complex, Integer, Real
-from sixport.core.covariance import as_parts, covariance_of_modes
+from sixport.core.least_squares import blocks
 from sixport.core.propagation import Draws, simulate, slopes_of
 from sixport.core.sparameters import SParameters
-from sixport.network.budget import Budget
+from sixport.network.budget import Budget, PackedCovariances
 from sixport.network.inputs import Cause, Inputs
+from sixport.network.shared_errors import Slopes
 
-_SHARE_KEPT = 0.998  # of the shared variance: the rest is under 5% of the uncertainty
-_MOST_MODES = 24  # each is a column for every S-parameter in a file; kits seldom need more
-_NEGLIGIBLE = 1e-3  # of the largest error at a frequency; slopes are good to 1e-4 of it
+_LONG_SWEEP = (
+    12_000  # points: a longer one is taken in parts, so that its slopes are never all held
+)
+_POINTS_IN_A_PART = 4_000
 
 
 class Experiment(ABC):
@@ -61,23 +64,55 @@ class Experiment(ABC):
         """Sentences on the inputs that had no uncertainty, and were given one."""
         return ()
 
+    def part(self, points: Integer) -> Self | None:
+        """The same experiment at some of its points, if it can be cut."""
+        return None
+
+    def parts(self) -> Iterator[tuple[slice, Self]]:
+        """A long experiment in pieces, each with its place in the sweep; a short one whole."""
+        points = np.arange(len(self.device.s))
+        if len(points) <= _LONG_SWEEP or self.part(points[:1]) is None:
+            yield slice(None), self
+            return
+        for at in blocks(len(points), _POINTS_IN_A_PART):
+            yield at, self.part(points[at]) or self
+
     def budget(self) -> Budget:
         """The corrected device, with its uncertainty by cause, by linear propagation."""
+        hz, flags = self.device.frequency_hz, self.flags() | self.device.flags
+        stride = len(hz) // _POINTS_IN_A_PART
+        long = len(hz) > _LONG_SWEEP and bool(self.causes)
+        if long and (sample := self.part(np.arange(0, len(hz), stride))):
+            axes = Slopes.joined(sample.spread(sample.result)[1]).principal_axes()
+            return self._long_budget(axes, flags)
         covariances, shared = self.spread(self.result)
-        with np.errstate(all="ignore"):
-            s = self.result({})[0]
-        flags = self.flags() | self.device.flags
-        result = with_errors(
-            self.device.frequency_hz, s, [*covariances.values()], shared, flags, self.z0
-        )
+        result = with_errors(hz, self._nominal(), [*covariances.values()], shared, flags, self.z0)
         return Budget(result, covariances, self.omitted, self.assumed)
+
+    def _long_budget(self, axes: Complex, flags: Integer) -> Budget:
+        """`budget` part by part, with the principal `axes` that a sample of the points gave."""
+        shape, size = self.device.s.shape, 2 * self.device.ports**2
+        s, modes = np.empty(shape, complex), np.empty((*shape, axes.shape[1]), complex)
+        total, each = np.empty((len(s), size, size)), PackedCovariances(self.causes, len(s), size)
+        for at, part in self.parts():
+            covariances, shared = part.spread(part.result)
+            s[at], modes[at] = part._nominal(), Slopes.joined(shared).modes(axes)
+            total[at] = sum(covariances.values())
+            each.fill(at, covariances)
+        hz = self.device.frequency_hz
+        result = SParameters(hz, s, covariance=total, flags=flags, z0=self.z0, shared=modes)
+        return Budget(result, each, self.omitted, self.assumed)
+
+    def _nominal(self) -> Complex:
+        with np.errstate(all="ignore"):
+            return np.asarray(self.result({})[0])
 
     def monte_carlo(self, runs: int, seed: int) -> Complex:
         """(runs, F, n, n), the corrected device with every error drawn afresh for each run."""
         return simulate(self.result, self.causes, len(self.device.s), runs, seed)
 
-    def spread(self, response: Callable[[Draws], Complex]) -> tuple[dict[str, Real], list[Complex]]:
-        """Each cause's covariance of a `response` (B, F, ...), and the shared modes (F, ..., K).
+    def spread(self, response: Callable[[Draws], Complex]) -> tuple[dict[str, Real], list[Slopes]]:
+        """Each cause's covariance of a `response` (B, F, ...), and the slopes of what is shared.
 
         The response to a complex error must be analytic, so that one step gives both its slopes.
         """
@@ -88,23 +123,35 @@ class Experiment(ABC):
 
         covariances, shared = {}, []
         for name, cause in self.causes.items():
-            modes = np.moveaxis(
-                slopes_of(partial(alone, name), cause.count, len(self.device.s)), 0, -1
-            )
-            with np.errstate(all="ignore"):
-                if not cause.real:
-                    modes = np.concatenate([modes, 1j * modes], axis=-1) / np.sqrt(2)
-                covariances[name] = covariance_of_modes(modes)
+            slopes = slopes_of(partial(alone, name), cause.count, len(self.device.s))
+            covariances[name] = _covariance(slopes, circular=not cause.real)
             covariances[name][self.inputs.unknown(name)] = np.nan
-            shared.append(modes[..., np.resize(cause.shared, modes.shape[-1])])
+            common = (
+                slopes if cause.shared is True else slopes[np.resize(cause.shared, cause.count)]
+            )
+            shared.append(Slopes(common, np.full(len(common), not cause.real)))
         return covariances, shared
+
+
+def _covariance(slopes: Complex, *, circular: bool) -> Real:
+    """(F, 2M, 2M), from the `slopes` (K, F, ...) of M values by real or by circular errors."""
+    parts = np.ascontiguousarray(slopes).reshape(*slopes.shape[:2], -1).view(float).swapaxes(0, 1)
+    with np.errstate(all="ignore"):
+        covariance = parts.mT @ parts
+        if circular:  # half of each error is a quarter turn from the other half
+            re, im = slice(0, None, 2), slice(1, None, 2)
+            alike = (covariance[:, re, re] + covariance[:, im, im]) / 2
+            across = (covariance[:, re, im] - covariance[:, im, re]) / 2
+            covariance[:, re, re] = covariance[:, im, im] = alike
+            covariance[:, re, im], covariance[:, im, re] = across, -across
+    return np.asarray(covariance)
 
 
 def with_errors(
     frequency_hz: Real,
     s: Complex,
     covariances: Sequence[Real],
-    shared: Sequence[Complex],
+    shared: Sequence[Slopes],
     flags: Integer,
     z0: float,
 ) -> SParameters:
@@ -112,24 +159,5 @@ def with_errors(
     if not covariances:
         return SParameters(frequency_hz, s, flags=flags, z0=z0)
     covariance = sum(covariances[1:], covariances[0])
-    modes = principal_modes(np.concatenate(shared, axis=-1))
+    modes = Slopes.joined(shared).principal_modes()
     return SParameters(frequency_hz, s, covariance=covariance, flags=flags, z0=z0, shared=modes)
-
-
-def principal_modes(modes: Complex) -> Complex:
-    """The few combinations of modes (F, ..., K) that hold nearly all of their variance.
-
-    These are principal components. Each value at each frequency counts alike, so that neither a
-    weak band nor an amplifier's S21 crowds out the rest.
-    """
-    modes = np.where(np.isfinite(modes), modes, 0)
-    if not modes.any():
-        return modes[..., :0]
-    sizes = np.linalg.norm(modes, axis=-1, keepdims=True)
-    # A value that hardly moves holds only the rounding of the slopes, and must not be magnified.
-    floor = _NEGLIGIBLE * sizes.reshape(len(modes), -1).max(axis=1)
-    sizes = np.maximum(sizes, floor.reshape(-1, *[1] * (modes.ndim - 1)))
-    parts = as_parts(modes / np.where(sizes > 0, sizes, 1)).reshape(-1, modes.shape[-1])
-    variances, axes = np.linalg.eigh(parts.T @ parts)
-    count = 1 + np.searchsorted(np.cumsum(variances[::-1]), _SHARE_KEPT * variances.sum())
-    return np.asarray(modes @ axes[:, ::-1][:, : min(int(count), _MOST_MODES)])

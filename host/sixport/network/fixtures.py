@@ -172,7 +172,7 @@ def _tier(
         trl = trl_on(calibration, SParameters(frequency_hz, two_port(0 * frequency_hz, 0, 0, 0)))
 
         def of_trl(draws: Draws) -> Complex:
-            terms = trl.solved(draws)[0]
+            terms = trl.terms(draws)
             box = (terms.port1, terms.port2)[port]
             return two_port(box.directivity, 1, box.tracking, box.match)
 

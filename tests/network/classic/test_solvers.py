@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from skrf import calibration as peer
 
-from sixport.network import calibrate_classic
+from sixport.network import Tolerances, calibrate_classic
 from tests.network.classic.analyser import bench_for, random_s
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
@@ -44,3 +44,29 @@ def test_a_device_is_corrected_as_scikit_rf_corrects_it(method, kind, names, opt
     turned = {"turned": raw} if method == "one-path" else {}
     theirs = kind(measured, ideals, **options, **switch).apply_cal((raw, raw) if turned else raw)
     assert ours.apply(raw, **turned).s == pytest.approx(theirs.s, abs=1e-11)
+
+
+def test_a_stated_noise_is_that_of_the_switch_terms_too():
+    """Against calibrations that are solved afresh, with only their switch terms noisy."""
+    bench, rng = bench_for("tom", frequency_hz=np.array([2e9])), np.random.default_rng(0)
+    analyser, connections = bench.analyser, bench.connections("tom")
+    raw = analyser.read([[0.1, 0.3], [4.0, 0.7]])
+    stated = {"tolerances": Tolerances(noise=1e-3)}
+
+    def corrected(terms):
+        return calibrate_classic("tom", connections, switch_terms=terms).apply(raw).s
+
+    exact, variance = corrected(analyser.switch_terms), 0
+    for moved in np.eye(2) * 1e-3 * np.exp(6j * rng.random()):
+        terms = [
+            analyser.network(t.s + e) for t, e in zip(analyser.switch_terms, moved, strict=True)
+        ]
+        variance += np.abs(corrected(terms) - exact) ** 2
+    calibration = calibrate_classic(
+        "tom", connections, switch_terms=analyser.switch_terms, **stated
+    )
+    experiment = calibration._experiment(raw)
+    count = experiment.causes["noise in the standards"].count
+    moves = experiment.result({"noise in the standards": np.eye(count, dtype=complex)[-2:]}) - exact
+    assert variance.max() > 1e-6
+    assert (np.abs(moves) ** 2).sum(axis=0) == pytest.approx(variance, rel=0.02)

@@ -143,3 +143,24 @@ def test_connections_are_not_taken_for_wrong_lengths_too():
     _, calibration, _ = imperfect(FOUR, Tolerances(**NONE | {"repeatability": 2e-3}), Tolerances())
     in_radians = calibration.scatter.line_length_m * np.abs(calibration.gamma)
     assert np.sqrt(np.mean(in_radians**2)) < 1e-3  # the connections alone turn a line by 2.8e-3
+
+
+def test_a_long_sweep_in_parts_has_the_budget_of_the_whole(monkeypatch):
+    analyser = Analyser(np.linspace(1e9, 20e9, 401), switch=True, noise=1e-3)
+    stated = Tolerances(repeatability=2e-3, reflect_asymmetry=0.01, reference_impedance=0.01)
+    raw = analyser.read(analyser.amplifier())
+    calibration = analyser.calibrate(0, 3e-3, 11e-3, tolerances=stated, plane=-1e-3)
+    whole, of_eps = calibration.budget(raw), calibration.eps_eff_uncertainty
+    monkeypatch.setattr("sixport.network.experiment._LONG_SWEEP", 100)
+    monkeypatch.setattr("sixport.network.experiment._POINTS_IN_A_PART", 90)
+    calibration = type(calibration)(calibration.kit)
+    parts = calibration.budget(raw)
+    assert not isinstance(parts.covariances, dict)
+    assert parts.result.s == pytest.approx(whole.result.s, abs=1e-12)
+    assert parts.result.covariance == pytest.approx(whole.result.covariance, abs=1e-10)
+    assert calibration.eps_eff_uncertainty == pytest.approx(of_eps, rel=1e-5)
+    for cause, covariance in whole.covariances.items():
+        assert parts.covariances[cause] == pytest.approx(covariance, abs=1e-10)
+        assert parts.uncertainties[cause] == pytest.approx(whole.uncertainties[cause], abs=1e-7)
+    sizes = [np.linalg.norm(one.result.shared, axis=-1) for one in (parts, whole)]
+    assert sizes[0] == pytest.approx(sizes[1], rel=0.03)

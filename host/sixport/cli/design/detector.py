@@ -7,7 +7,8 @@ import click
 import numpy as np
 
 from sixport.cli import options
-from sixport.cli.design.report import print_json, print_table
+from sixport.cli.design.report import print_json
+from sixport.cli.tables import print_table
 from sixport.core.arrays import Real
 from sixport.core.units import format_quantity
 from sixport.design.checks import HIGHEST_HZ, LOWEST_HZ, check_range

@@ -6,7 +6,8 @@ from typing import Any
 
 import click
 
-from sixport.cli.design.report import mm, print_table
+from sixport.cli.design.report import mm
+from sixport.cli.tables import print_table
 from sixport.core.arrays import Real
 from sixport.core.units import format_quantity
 from sixport.design import Divider

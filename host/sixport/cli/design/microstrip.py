@@ -8,7 +8,8 @@ import numpy as np
 
 from sixport.cli import options
 from sixport.cli.design.options import ANGLE, required, substrate_options
-from sixport.cli.design.report import mm, print_json, print_table
+from sixport.cli.design.report import mm, print_json
+from sixport.cli.tables import print_table
 from sixport.core.arrays import Real
 from sixport.core.units import format_quantity
 from sixport.design import Microstrip, Substrate, analyse_microstrip, synthesise_microstrip

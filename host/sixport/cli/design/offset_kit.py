@@ -14,7 +14,8 @@ from sixport.cli.design.options import (
     substrate_options,
     z0_option,
 )
-from sixport.cli.design.report import medium_document, mm, print_json, print_table
+from sixport.cli.design.report import medium_document, mm, print_json
+from sixport.cli.tables import print_table
 from sixport.core.units import format_quantity
 from sixport.design import OffsetKit, design_offset_kit
 from sixport.files.stored.kit import save_kit

@@ -4,8 +4,9 @@ from dataclasses import asdict
 
 import click
 
-from sixport.cli.design.report import mm, print_json, print_table
+from sixport.cli.design.report import mm, print_json
 from sixport.cli.options import json_option
+from sixport.cli.tables import print_table
 from sixport.design import SUBSTRATES
 
 

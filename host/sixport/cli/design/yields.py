@@ -11,7 +11,8 @@ from sixport.cli import options
 from sixport.cli.design.divider_options import DECIBELS, divider_options
 from sixport.cli.design.divider_report import divider_document, figure_cells, print_divider
 from sixport.cli.design.options import required
-from sixport.cli.design.report import print_json, print_table
+from sixport.cli.design.report import print_json
+from sixport.cli.tables import print_table
 from sixport.design import BuildTolerances, Yield, design_divider, estimate_yield
 from sixport.design.dividers.limits import FIGURES
 from sixport.design.dividers.topology import KINDS

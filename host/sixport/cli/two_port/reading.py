@@ -9,6 +9,8 @@ from typing import Any
 
 import numpy as np
 
+import numpy as np
+
 from sixport.cli.bands import inside
 from sixport.cli.typed import split_list, split_names, split_pair, standard_in
 from sixport.core.arrays import Boolean
@@ -21,6 +23,8 @@ from sixport.files.formats.definitions import load_tabulated, parse_definition
 from sixport.files.text.decoding import warn_of
 from sixport.network import Connection, SParameters
 from sixport.standards.kit import Circuit, Kit, Offset, Thru
+
+_LARGE_ARRAY_BYTES = 16_000_000
 
 
 def port_pair(text: str) -> tuple[int, int]:
@@ -64,6 +68,11 @@ class Reader:
     cutoff_hz: float | None = None
     paths: list[Path] = field(default_factory=list)
     _seen: dict[str, SParameters] = field(default_factory=dict)
+
+    def __post_init__(self) -> None:
+        # Once it has freed a block this large, glibc reuses the memory of smaller arrays. Mapping
+        # each afresh is a quarter of a long sweep's time.
+        np.empty(_LARGE_ARRAY_BYTES, dtype=np.uint8)
 
     def network(
         self, path: str | Path, ports: int | None = None, needed: Needed = _all

@@ -6,8 +6,8 @@ from pathlib import Path
 import click
 import numpy as np
 
-from sixport.cli.design.report import print_table
 from sixport.cli.options import refuse_overwriting, warn
+from sixport.cli.tables import print_table
 from sixport.cli.two_port.options import Options
 from sixport.core.arrays import Integer, Real
 from sixport.core.flags import summarise

@@ -3,7 +3,7 @@
 import click
 import numpy as np
 
-from sixport.cli.design.report import print_table
+from sixport.cli.tables import print_table
 from sixport.cli.two_port.options import Options
 from sixport.cli.two_port.results import a_few, headline, polar
 from sixport.core.arrays import Integer, Real

@@ -21,7 +21,7 @@ _LARGEST = 1e150  # an uncertainty whose square is still a number
 
 def error_columns(path: PathLike, data: NetworkData) -> Columns:
     """The last column of an n-port's CSV, `error_record`; none if the errors are not known."""
-    return {} if data.covariance is None else {"error_record": encode(path, data)}
+    return {} if data.covariance is None else {"error_record": list(encode(path, data))}
 
 
 def shared_columns(shared: Complex | None) -> Columns:

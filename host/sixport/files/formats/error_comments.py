@@ -1,7 +1,7 @@
 """Flags and errors in the comments of a Touchstone file, which other programs ignore."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -13,6 +13,7 @@ from sixport.files.atomic import PathLike
 from sixport.files.formats.contents import NetworkData
 from sixport.files.formats.error_records import decode, encode
 from sixport.files.text.decoding import warn_of
+from sixport.files.text.rows import exact_rows
 from sixport.files.text.table import format_number
 
 LEFT_OUT = "points with no value are left out"
@@ -23,18 +24,20 @@ _SAME_FREQUENCY = 1e-6  # relative: another program may write seven figures
 
 def flag_comments(data: NetworkData) -> list[str]:
     """A comment for each point that is flagged, and another for each that has no value."""
-    points = list(zip(map(format_number, data.frequency_hz.tolist()), data.flag_words, strict=True))
+    points = list(zip(data.frequency_hz.tolist(), data.flag_words, strict=True))
     gaps = (points[i] for i in np.flatnonzero(~data.valued))
-    return [f"flagged at {at} Hz: {words}" for at, words in points if words] + [
-        f"no value at {at} Hz: {words or NetworkFlag.UNSOLVED.text}" for at, words in gaps
+    return [f"flagged at {format_number(at)} Hz: {words}" for at, words in points if words] + [
+        f"no value at {format_number(at)} Hz: {words or NetworkFlag.UNSOLVED.text}"
+        for at, words in gaps
     ]
 
 
-def error_comments(path: PathLike, data: NetworkData) -> list[str]:
+def error_comments(path: PathLike, data: NetworkData) -> Iterator[str]:
     """A comment with each point's error record; none if the errors are not known."""
-    points = zip(data.frequency_hz.tolist(), encode(path, data), strict=False)
-    lines = [f"errors at {format_number(at)} Hz: {record}" for at, record in points]
-    return [_LEGEND, *lines] if lines else []
+    if data.covariance is not None:
+        yield _LEGEND
+        points = zip(exact_rows(data.frequency_hz[:, None]), encode(path, data), strict=True)
+        yield from (f"errors at {at} Hz: {record}" for at, record in points)
 
 
 def annotated(path: PathLike, data: NetworkData, later_comments: Sequence[str]) -> NetworkData:

@@ -7,17 +7,19 @@ It repeats the values that it belongs to, so it cannot outlive an edit of them u
 
 import zlib
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterable, Iterator, Sequence
 
 import numpy as np
 
 from sixport.core.arrays import Boolean, Complex, Real
 from sixport.core.covariance import as_parts, square_root
+from sixport.core.least_squares import blocks
 from sixport.errors import FileError
 from sixport.files.atomic import PathLike
 from sixport.files.formats.contents import NetworkData
 from sixport.files.limits import MAX_NUMBERS
 from sixport.files.text.decoding import warn_of
+from sixport.files.text.rows import whole_rows
 
 _VERSION = "v1:"
 _STEPS = 100_000  # to a standard deviation: errors may cancel to 0.01% and still come out to 10%
@@ -25,14 +27,15 @@ _JITTER = 1e-12  # lets Cholesky's method take a singular matrix, and is far bel
 _ROUNDING = 2e-3  # of |S|: what writing it to 0.01 dB and 0.1° can do. More is another value
 _NEGLIGIBLE = 0.05  # of its uncertainty: a change to a value near zero that is no edit
 _MOST_SWEEPS = 16  # pasted into one table; each has shared errors of its own, which take memory
+_NUMBERS_AT_ONCE = 100_000  # that are turned into text: few enough to stay in the cache
 _LONGEST = 100_000  # numbers in a record, to stay within the longest line that is read
 
 
-def encode(path: PathLike, data: NetworkData) -> list[str]:
+def encode(path: PathLike, data: NetworkData) -> Iterator[str]:
     """A record for each point; none if the errors are not known."""
-    s, covariance, shared = data.s, data.covariance, data.shared
+    covariance, shared = data.covariance, data.shared
     if covariance is None:
-        return []
+        return
     points, size = covariance.shape[:2]
     with np.errstate(invalid="ignore"):
         deviations = np.sqrt(np.diagonal(covariance, axis1=1, axis2=2).clip(0))
@@ -40,18 +43,25 @@ def encode(path: PathLike, data: NetworkData) -> list[str]:
     pairs = usable[:, :, None] & usable[:, None, :]
     deviations[(pairs & ~np.isfinite(covariance)).any(axis=2)] = np.nan
     scales = np.divide(1, deviations, out=np.zeros_like(deviations), where=usable)[:, :, None]
-    modes = np.zeros((points, size, 0)) if shared is None else as_parts(shared)
-    modes = _affordable(path, _finite(_finite(modes) * scales))
-    own = _finite(_finite(covariance) * scales * scales.mT) - modes @ modes.mT
-    root = _cholesky(own)[:, *np.tril_indices(size)]
-    steps = np.rint(np.hstack([root, modes.mT.reshape(points, -1)]) * _STEPS).astype(np.int64)
-    reals = np.hstack([as_parts(s[..., None])[..., 0], deviations, data.z0[:, :1].real])
-    tag = f"{_VERSION}{zlib.crc32(reals.tobytes()):08x}"
-    head, tail = tag + " %.5g" * size + " %.8g" * size + " %.7g", " %d" * steps.shape[1]
-    return [
-        head % tuple(first.tolist()) + tail % tuple(rest.tolist())
-        for first, rest in zip(reals, steps, strict=True)
-    ]
+    reals = np.hstack([as_parts(data.s[..., None])[..., 0], deviations, data.z0[:, :1].real])
+    head = (
+        f"{_VERSION}{zlib.crc32(reals.tobytes()):08x}" + " %.5g" * size + " %.8g" * size + " %.7g"
+    )
+    if shared is None:
+        shared = np.zeros((*data.s.shape, 0), dtype=complex)
+    parts = list(blocks(points, max(_NUMBERS_AT_ONCE // (size * (size + shared.shape[-1])), 1)))
+
+    def scaled(at: slice) -> Real:
+        return _finite(_finite(as_parts(shared[at])) * scales[at])
+
+    axes = _affordable(path, map(scaled, parts), points, size, shared.shape[-1])
+    for at in parts:
+        modes = scaled(at) if axes is None else scaled(at) @ axes
+        own = _finite(_finite(covariance[at]) * scales[at] * scales[at].mT) - modes @ modes.mT
+        root = _cholesky(own)[:, *np.tril_indices(size)]
+        steps = np.rint(np.hstack([root, modes.mT.reshape(len(root), -1)]) * _STEPS)
+        for first, rest in zip(reals[at].tolist(), whole_rows(steps.astype(np.int64)), strict=True):
+            yield head % tuple(first) + rest
 
 
 def decode(records: Sequence[str], data: NetworkData) -> tuple[Real, Complex | None, Boolean]:
@@ -94,7 +104,8 @@ def decode(records: Sequence[str], data: NetworkData) -> tuple[Real, Complex | N
 
 
 def _finite(values: Real) -> Real:
-    return np.where(np.isfinite(values), values, 0.0)
+    finite = np.isfinite(values)
+    return values if finite.all() else np.where(finite, values, 0.0)
 
 
 def _cholesky(matrices: Real) -> Real:
@@ -106,21 +117,22 @@ def _cholesky(matrices: Real) -> Real:
         return np.asarray(np.linalg.qr(square_root(matrices).mT, mode="r")).mT
 
 
-def _affordable(path: PathLike, modes: Real) -> Real:
-    """Modes (F, P, K), cut to their principal components if the file could not be read again."""
-    points, size, count = modes.shape
+def _affordable(
+    path: PathLike, modes: Iterable[Real], points: int, size: int, count: int
+) -> Real | None:
+    """The principal axes of modes (F, P, K), given in parts, if the file has no room for all."""
     most = min(MAX_NUMBERS // max(points, 1), _LONGEST) // size - (size + 6) // 2
     if most < 0:
         raise FileError(f"cannot write {path}: its covariance is too large; save a band at a time")
     if count <= most:
-        return modes
-    flat = modes.reshape(-1, count)
+        return None
+    flats = (part.reshape(-1, count) for part in modes)
     warn_of(
         path,
         f"there is room for the largest {most} of its {count} sweep-wide errors; "
         "the rest keep their size, but are saved as independent from point to point",
     )
-    return np.asarray(modes @ np.linalg.eigh(flat.T @ flat)[1][:, count - most :])
+    return np.asarray(np.linalg.eigh(sum(flat.T @ flat for flat in flats))[1][:, count - most :])
 
 
 def _numbers(texts: list[str], width: int) -> Real:

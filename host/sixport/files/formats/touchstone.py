@@ -5,22 +5,26 @@ from __future__ import annotations
 import re
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
+from itertools import chain
 from pathlib import Path
 
 import numpy as np
 
 from sixport.core.flags import describe_spans
 from sixport.core.intake import Sweep
+from sixport.core.least_squares import blocks
 from sixport.errors import FileError
-from sixport.files.atomic import PathLike, write_text
+from sixport.files.atomic import PathLike, write_lines
 from sixport.files.formats.contents import NetworkData, pairs_from
 from sixport.files.formats.error_comments import LEFT_OUT, error_comments, flag_comments
 from sixport.files.formats.placeholders import NOT_MEASURED
 from sixport.files.formats.touchstone_parse import ports_in_name
 from sixport.files.text.decoding import warn_of
+from sixport.files.text.rows import exact_rows
 from sixport.files.text.table import format_number, printable
 
 _NUMBERS_IN_A_LINE = 8
+_POINTS_AT_ONCE = 2_000  # so that a long sweep's text is never all in memory
 
 
 def write_touchstone(path: PathLike, network: Sweep, comments: Iterable[str] = ()) -> None:
@@ -56,9 +60,8 @@ def save_touchstone(path: PathLike, data: NetworkData, form: str = "ri") -> None
         warn_of(path, missing)
         lines.append(_comment(missing))
         data = data.at(np.flatnonzero(finite))
-    lines += _body(data, version_2, form)
-    lines += (f"! {comment}" for comment in error_comments(path, data))
-    write_text(path, "\n".join([*lines, *["[End]"] * version_2, ""]))
+    errors = (f"! {comment}" for comment in error_comments(path, data))
+    write_lines(path, chain(lines, _body(data, version_2, form), errors, ["[End]"] * version_2))
 
 
 def _comment(text: str) -> str:
@@ -85,14 +88,14 @@ def _body(data: NetworkData, version_2: bool, form: str) -> Iterator[str]:
         yield "[Network Data]"
     # A two-port is one line, S11 S21 S12 S22. Larger matrices go row by row.
     matrices = data.s.transpose(0, 2, 1).reshape(-1, 1, 4) if data.ports == 2 else data.s
-    numbers = pairs_from(matrices, form).reshape(*matrices.shape[:2], -1).tolist()
     starts = range(0, 2 * matrices.shape[-1], _NUMBERS_IN_A_LINE)
-    for frequency_hz, matrix, z0 in zip(data.frequency_hz.tolist(), numbers, data.z0, strict=True):
-        pieces = [_spaced(row[i : i + _NUMBERS_IN_A_LINE]) for row in matrix for i in starts]
-        yield f"{format_number(frequency_hz)} " + "\n  ".join(pieces)
-        if not fits:
-            yield f"! Port Impedance {_spaced(pairs_from(z0, 'ri').ravel().tolist())}"
-
-
-def _spaced(values: list[float]) -> str:
-    return " ".join(map(format_number, values))
+    for at in blocks(len(matrices), _POINTS_AT_ONCE):
+        rows = pairs_from(matrices[at], form).reshape(*matrices[at].shape[:2], -1).swapaxes(0, 1)
+        pieces = [row[:, i : i + _NUMBERS_IN_A_LINE] for row in rows for i in starts]
+        pieces[0] = np.column_stack([data.frequency_hz[at], pieces[0]])
+        points = map("\n  ".join, zip(*map(exact_rows, pieces), strict=True))
+        if fits:
+            yield from points
+        else:
+            ohms = exact_rows(pairs_from(data.z0[at], "ri").reshape(len(pieces[0]), -1))
+            yield from map("\n! Port Impedance ".join, zip(points, ohms, strict=True))

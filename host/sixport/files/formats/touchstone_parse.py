@@ -52,11 +52,18 @@ def network_of(path: PathLike, found: Scan, choices: Choices, *, named: bool = T
     options = read_options(path, found)
     if not found.data:
         raise fault(path, None, "it holds no S-parameters: there are no rows of numbers")
-    rows = rows_of_numbers(path, found.data)
+    plain = found.table if found.table is not None and len(found.table) == len(found.data) else None
+    rows = rows_of_numbers(path, found.data if plain is None else found.data[:2])
     ports = _port_count(path, found, rows, ports_in_name(path) if named else None)
-    rows, noise = _without_noise(rows, ports)
     places = _places(path, found, ports)
-    lines, table = _points(path, found, rows, ports, 1 + 2 * len(places[0]))
+    width, noise = 1 + 2 * len(places[0]), False
+    stated = _whole_number(path, found, "number of frequencies")
+    if plain is not None and plain.shape[1] == width and stated in (None, len(plain)):
+        lines, table = [line for line, _ in found.data], plain
+    else:
+        rows = rows if plain is None else rows_of_numbers(path, found.data)
+        rows, noise = _without_noise(rows, ports)
+        lines, table = _points(path, found, rows, ports, width)
     first, second = table[:, 1::2], table[:, 2::2]
     if options is None:
         options = _presumed_options(path, first, second, choices)
@@ -69,8 +76,9 @@ def network_of(path: PathLike, found: Scan, choices: Choices, *, named: bool = T
         check_has_phase(path, first, second)
 
     matrix = np.zeros((len(table), ports, ports), dtype=complex)
-    matrix[:, places[1], places[0]] = complex_from(first, second, form)  # a triangle's mirror
-    matrix[:, places[0], places[1]] = complex_from(first, second, form)
+    values = complex_from(first, second, form)
+    matrix[:, places[1], places[0]] = values  # a triangle's mirror
+    matrix[:, places[0], places[1]] = values
     z0 = _reference(path, found, options, (len(table), ports))
     parameter = options.get("parameter", "s")
     normalised = not _is_version_2(found)  # version 1 divides Z, Y, H and G by the reference
@@ -229,7 +237,10 @@ def in_hertz(path: PathLike, written: Real, unit: str) -> Real:
     if not power:
         return written
     # In decimal, so that 4.1 GHz is a whole number of hertz.
-    return np.array([float(Decimal(repr(value)).scaleb(power)) for value in written.tolist()])
+    hertz = np.rint(written * 10.0**power)
+    other = hertz / 10.0**power != written
+    hertz[other] = [float(Decimal(repr(value)).scaleb(power)) for value in written[other].tolist()]
+    return hertz
 
 
 def _reference(

@@ -2,9 +2,13 @@
 
 import re
 from dataclasses import dataclass, field
+from itertools import islice
 
+import numpy as np
+
+from sixport.core.arrays import Real
 from sixport.files.atomic import PathLike
-from sixport.files.limits import MAX_LINE_LENGTH
+from sixport.files.limits import MAX_LINE_LENGTH, MAX_NUMBERS
 from sixport.files.text.decoding import fault, quote
 
 UNITS = {"hz": 0, "khz": 3, "mhz": 6, "ghz": 9, "thz": 12}
@@ -27,6 +31,7 @@ class Scan:
     keywords: dict[str, Line] = field(default_factory=dict)
     data: list[Line] = field(default_factory=list)
     port_impedances: list[Line] = field(default_factory=list)
+    table: Real | None = None  # the numbers of the first lines of `data`, if those are plain
 
 
 def scan(path: PathLike, text: str) -> Scan:
@@ -35,7 +40,9 @@ def scan(path: PathLike, text: str) -> Scan:
     section = ""
     in_impedances = False
     reference_ends = re.search(r"\[\s?network\s+data", text, re.IGNORECASE) is not None
-    for number, whole in enumerate(_lines(path, text), 1):
+    lines = _lines(path, text)
+    numbered = enumerate(lines, 1)
+    for number, whole in numbered:
         whole = whole.strip(' \t",;')
         line = whole.partition("!")[0].strip()
         if not line:
@@ -55,6 +62,9 @@ def scan(path: PathLike, text: str) -> Scan:
             raise fault(path, number, "there is more after [End]; keep one network in a file")
         elif found.data or _is_data(line, found):
             found.data.append((number, line))
+            if len(found.data) == 1 and (table := _plain_table(lines, number - 1)) is not None:
+                found.table = table
+                found.data += islice(numbered, len(table) - 1)
             in_impedances = False
         else:
             found.comments.append(line)
@@ -67,6 +77,22 @@ def _lines(path: PathLike, text: str) -> list[str]:
         problem = f"the line has more than {MAX_LINE_LENGTH:,} characters"
         raise fault(path, lines.index(longest) + 1, problem)
     return lines
+
+
+def _plain_table(lines: list[str], first: int) -> Real | None:
+    """The rows from this one to the first empty line, comment or keyword, if they are all numbers.
+
+    Most files are such a table, which NumPy reads ten times faster than a loop over lines can.
+    """
+    ends = (i for i in range(first, len(lines)) if lines[i][:1] in "![")
+    rows = lines[first : next(ends, None)]
+    if not 0 < len(rows) * len(lines[first].split()) <= MAX_NUMBERS:
+        return None
+    try:
+        table = np.loadtxt(rows, ndmin=2, comments=None)
+    except ValueError:
+        return None
+    return table if len(table) == len(rows) else None
 
 
 def _check_run_on(path: PathLike, line: int, values: str) -> None:

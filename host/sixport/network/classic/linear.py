@@ -70,6 +70,8 @@ def strength(s: Complex, *, leaky: bool = False, unknowns: Real | None = None) -
 
     An error in a standard reaches the terms magnified by up to its inverse.
     """
+    if s.shape[1] > 1 and (s == s[:, :1]).all():  # ideal standards are the same throughout
+        return np.repeat(strength(s[:, :1], leaky=leaky, unknowns=unknowns), s.shape[1])
     sound = np.asarray(np.isfinite(s).all(axis=(0, 2, 3)))
     s = np.where(sound[:, None, None], s, 0)
     a = _equations(s, s, leaky)[0]

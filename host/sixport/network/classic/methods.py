@@ -180,6 +180,9 @@ def merit(standards: Standards, s: Complex) -> Real:
         free = unknowns.patterns(standards) if method.finder else None
         return linear.strength(s, leaky=method.leaky, unknowns=free) / _OF_SHORT_OPEN_MATCH
     reflects = s[~standards.transmits]
-    ports = range(1 if method.forward_only else method.ports)
-    least: Real = np.min([linear.strength(reflects[..., [i], :][..., [i]]) for i in ports], axis=0)
+    each = [
+        reflects[..., i, i, None, None] for i in range(1 if method.forward_only else method.ports)
+    ]
+    distinct = each[:1] + [one for one in each[1:] if not np.array_equal(one, each[0])]
+    least: Real = np.min([linear.strength(one) for one in distinct], axis=0)
     return least / _OF_SHORT_OPEN_MATCH

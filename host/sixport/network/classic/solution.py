@@ -111,20 +111,26 @@ def _solve(standards: Standards) -> ClassicSolution:
 def readings(standards: Standards, raw: Complex) -> Complex:
     """Readings (..., K, F, n, n) as the solvers take them: prepared, and zero where unused."""
     used = methods.used_entries(standards)[:, None]
+    if standards.isolation is None and standards.switch_terms is None:
+        return np.where(used, raw, 0)
     idle = 0 if standards.isolation is None else standards.isolation
     return np.where(used, standards.prepared(np.where(used, raw, idle)), 0)
 
 
 def solve_runs(standards: Standards, raw: Complex, s: Complex, solvable: Boolean) -> Terms:
     """Terms (B, F, ...) of B runs, (B, K, F, n, n), laid end to end as one long sweep."""
-    runs = len(raw)
+    runs, everywhere = len(raw), solvable.all()
 
     def in_line(values: Complex) -> Complex:
-        return np.concatenate(list(values[:, :, solvable]), axis=1)
+        chosen = values if everywhere else values[:, :, solvable]
+        return chosen.swapaxes(0, 1).reshape(values.shape[1], -1, *values.shape[3:])
 
     def in_runs(values: Complex) -> Complex:
+        found = values.reshape(runs, -1, *values.shape[1:])
+        if everywhere:
+            return found
         whole = np.full((runs, len(solvable), *values.shape[1:]), np.nan, dtype=complex)
-        whole[:, solvable] = values.reshape(runs, -1, *values.shape[1:])
+        whole[:, solvable] = found
         return whole
 
     return _mapped(methods.solve(standards, in_line(raw), in_line(s)), in_runs)
@@ -137,7 +143,9 @@ def _mapped(terms: Terms, change: Callable[[Complex], Complex]) -> Terms:
 def _expected(standards: Standards, terms: Terms, raw: Complex) -> Real:
     """(F,), about how large a misfit the stated tolerances explain."""
     stated = standards.tolerances
-    noise = _misfit_of(stated.noise or 0.0, standards, terms, raw)
+    noise = (
+        _misfit_of(stated.noise, standards, terms, raw) if stated.noise else np.zeros(raw.shape[1])
+    )
     connection = _EXPOSURE * (stated.repeatability or 0.0)
     own = max(standards.uncertainty.max(), stated.reflect_asymmetry)
     expected: Real = np.hypot(noise, np.hypot(own, connection))
@@ -161,6 +169,6 @@ def _expected_of_inputs(standards: Standards, terms: Terms, raw: Complex) -> Rea
 
 def _misfit_of(size: Real | float, standards: Standards, terms: Terms, raw: Complex) -> Real:
     """(F,), the most that an error of this size in the readings changes the misfit."""
-    nudge, blank = size * methods.used_entries(standards)[:, None], np.zeros_like(raw)
-    change = terms.misfit(raw + nudge, blank) - terms.misfit(raw, blank)
+    nudge = size * methods.used_entries(standards)[:, None]
+    change = terms.misfit(raw + nudge, None) - terms.misfit(raw, None)
     return np.asarray(np.abs(change).max(axis=(0, 2, 3)))

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from typing import Self
 
 import numpy as np
@@ -60,7 +61,7 @@ class Standards(Brief):
         """n."""
         return int(self.raw.shape[-1])
 
-    @property
+    @cached_property
     def joined(self) -> Boolean:
         """(K, n, n), true for two ports that a connection joins."""
         return np.logical_and(np.any(self.definitions, axis=1), 1 - np.eye(self.ports))
@@ -87,6 +88,8 @@ class Standards(Brief):
     def drawn(self, draws: Draws) -> Self:
         """These standards with the switch terms and isolation of B runs, as (B, 1, F, ...)."""
         switch, leak, inputs = self.switch_terms, self.isolation, self.inputs
+        if switch is None and leak is None:
+            return self
         if switch is not None:
             switch = switch + inputs.change("switch_terms", switch.T, draws).mT[:, None]
         if leak is not None:

@@ -13,8 +13,9 @@ def divide(a: Complex, b: Complex) -> Complex:
     with np.errstate(all="ignore"):
         if a.shape[-1] <= 2:  # written out, this is ten times quicker than LAPACK on each matrix
             quotient = b / a if a.shape[-1] == 1 else _by_cramer(a, b)
-            sound = np.isfinite(a).all(axis=(-2, -1)) & np.isfinite(quotient).all(axis=(-2, -1))
-            quotient[~sound] = np.nan
+            if not np.isfinite(quotient.sum() + a.sum()):
+                sound = np.isfinite(a) & np.isfinite(quotient)
+                quotient[~sound.all(axis=(-2, -1))] = np.nan
             return quotient
         sound = (np.abs(np.linalg.det(np.nan_to_num(a))) > 0) & np.isfinite(a).all(axis=(-2, -1))
         sound = sound[..., None, None]
@@ -54,16 +55,26 @@ class Paths:
         """The device behind a reading."""
         return scattering(*self._waves(raw))
 
-    def misfit(self, raw: Complex, s: Complex) -> Complex:
-        """B − S·A: how far a reading is from the device `s`, for each driven port by itself."""
+    def misfit(self, raw: Complex, s: Complex | None) -> Complex:
+        """B − S·A: how far a reading is from the device `s`, for each driven port by itself.
+
+        None stands for a device whose S is zero.
+        """
         leaving, entering = self._waves(raw)
-        misfit: Complex = leaving - s @ entering
-        return misfit
+        if s is None:
+            return leaving
+        # A sum over the few ports is several times quicker than a product of many small matrices.
+        passed = sum(s[..., :, k, None] * entering[..., k, None, :] for k in range(s.shape[-1]))
+        return np.asarray(leaving - passed)
 
     def _waves(self, raw: Complex) -> tuple[Complex, Complex]:
-        identity = np.eye(raw.shape[-1])
-        leaving = (raw - identity * self.directivity[..., None]) / self.tracking
-        return leaving, identity + self.match * leaving
+        leaving = raw / self.tracking
+        entering = np.empty_like(leaving)
+        for i, j in np.ndindex(raw.shape[-2:]):
+            if i == j:
+                leaving[..., i, i] -= self.directivity[..., i] / self.tracking[..., i, i]
+            entering[..., i, j] = self.match[..., i, j] * leaving[..., i, j] + (i == j)
+        return leaving, entering
 
 
 @dataclass(frozen=True, eq=False)
@@ -84,9 +95,9 @@ class Leaky:
         folded = self.cascade[..., :ports, :] - raw @ self.cascade[..., ports:, :]
         return -divide(folded[..., :ports], folded[..., ports:])
 
-    def misfit(self, raw: Complex, s: Complex) -> Complex:
+    def misfit(self, raw: Complex, s: Complex | None) -> Complex:
         """How far a reading is from the device `s`."""
-        return self.correct(raw) - s
+        return self.correct(raw) - (0 if s is None else s)
 
     def without_leakage(self) -> Paths:
         """The same errors, where the four blocks are diagonal."""

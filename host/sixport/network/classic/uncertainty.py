@@ -19,6 +19,7 @@ from sixport.network.trends import pooled_variance
 
 ROUNDING = 1e-9  # a misfit below this is the arithmetic's
 _SURPRISING = 4  # times the expected variance, which is itself only good to a factor of two
+_OF_STANDARDS = "noise in the standards"
 _SHARED = ("definitions", "reflect asymmetry", "repeatability")  # the same over a whole sweep
 
 
@@ -42,7 +43,7 @@ class ClassicExperiment(Experiment):
         """
         stated, (connections, _, ports, _) = self.standards.tolerances, self.standards.raw.shape
         counts = {
-            "noise in the standards": len(self._noise),
+            _OF_STANDARDS: len(self._noise) + self._noisy_switch_terms,
             "definitions": len(self._definitions),
             "reflect asymmetry": len(self._asymmetry),
             "repeatability": 2 * ports * connections * bool(stated.repeatability),
@@ -91,23 +92,30 @@ class ClassicExperiment(Experiment):
         standards, s = self.standards, self.solution.definitions
 
         def moved(cause: str, patterns: Real) -> Complex:
-            errors = draws.get(cause, np.zeros((1, len(patterns)), complex))[:, : len(patterns)]
-            return np.tensordot(errors, patterns, axes=1)[:, :, None]
+            return np.tensordot(draws[cause][:, : len(patterns)], patterns, axes=1)[:, :, None]
 
-        change = moved("definitions", self._definitions)
-        change = change + moved("reflect asymmetry", self._asymmetry) * s
-        change = change + moved("unexplained scatter", self._entries) * self._scattered(s)
+        change: Complex | float = 0.0
+        if "definitions" in draws:
+            change = change + moved("definitions", self._definitions)
+        if "reflect asymmetry" in draws:
+            change = change + moved("reflect asymmetry", self._asymmetry) * s
+        if "unexplained scatter" in draws:
+            change = change + moved("unexplained scatter", self._entries) * self._scattered(s)
         if "repeatability" in draws:
             errors = draws["repeatability"][:, : self._of_standards["repeatability"].count]
             change = change + self._reconnected(errors.reshape(len(errors), len(s), -1), s)
-        # An unknown standard's definition is only an estimate, and no error opens a new path.
-        defined = standards.known[:, None, None] & (
-            standards.joined | np.eye(standards.ports, dtype=bool)
+        raw = standards.raw[None]
+        if _OF_STANDARDS in draws:
+            raw = raw + moved(_OF_STANDARDS, self._noise)
+        if draws.keys() & standards.inputs.causes.keys():
+            # An unknown standard's definition is only an estimate, and no error opens a new path.
+            paths = standards.joined | np.eye(standards.ports, dtype=bool)
+            defined = (standards.known[:, None, None] & paths)[:, None]
+            change = change + self.inputs.change("definitions", s, draws) * defined
+            raw = raw + self.inputs.change("raw", s, draws)
+        raw, s = np.broadcast_arrays(
+            readings(self._drawn(draws), raw), s + change if np.ndim(change) else s
         )
-        change = change + self.inputs.change("definitions", s, draws) * defined[:, None]
-        raw = standards.raw + self.inputs.change("raw", s, draws)
-        raw = readings(standards.drawn(draws), raw + moved("noise in the standards", self._noise))
-        raw, s = np.broadcast_arrays(raw, s + change)
         return solve_runs(standards, raw, s, self.solution.solvable)
 
     def result(self, draws: Draws) -> Complex:
@@ -118,7 +126,7 @@ class ClassicExperiment(Experiment):
             twice = standards.isolation is not None and ~np.eye(ports, dtype=bool)
             size = (standards.tolerances.noise or 0.0) * np.sqrt(1.0 + twice)
             raw = raw + draws["noise in the device"].reshape(-1, 1, 1, ports, ports) * size
-        s = self.terms(draws).correct(standards.drawn(draws).prepared(raw)[:, 0])
+        s = self.terms(draws).correct(self._drawn(draws).prepared(raw)[:, 0])
         if "repeatability" in draws:
             errors = draws["repeatability"][:, -2 * ports :]
             s = s + self._reconnected(errors[None], s)[0]
@@ -126,6 +134,21 @@ class ClassicExperiment(Experiment):
             errors = draws["unexplained scatter"][:, -(ports**2) :]
             s = s + errors.reshape(-1, 1, ports, ports) * self._scattered(s)
         return s
+
+    def _drawn(self, draws: Draws) -> Standards:
+        """The standards with the switch terms and the isolation of B runs."""
+        standards = self.standards.drawn(draws)
+        if _OF_STANDARDS not in draws or standards.switch_terms is None:
+            return standards
+        errors = draws[_OF_STANDARDS][:, None, None, len(self._noise) :]
+        noisy = standards.switch_terms + errors * (standards.tolerances.noise or 0.0)
+        return replace(standards, switch_terms=noisy)
+
+    @property
+    def _noisy_switch_terms(self) -> int:
+        """How many there are. Their errors follow those of the standards' readings."""
+        noisy = self.standards.switch_terms is not None and self.standards.tolerances.noise
+        return self.standards.ports if noisy else 0
 
     def _reconnected(self, errors: Complex, s: Complex) -> Complex:
         """(B, K, F, n, n), the change in K devices `s` for their connectors' errors (B, K, 2n)."""
@@ -141,6 +164,8 @@ class ClassicExperiment(Experiment):
     def _unexplained(self) -> Real:
         """(F,), the standards' scatter beyond all that was stated."""
         solution = self.solution
+        if not np.any(solution.scatter > ROUNDING):
+            return np.zeros(len(solution.scatter))
         seen, expected = pooled_variance(solution.scatter**2), solution.expected_scatter**2
         return np.sqrt(np.where(seen > _SURPRISING * expected + ROUNDING**2, seen - expected, 0))
 

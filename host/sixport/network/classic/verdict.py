@@ -21,6 +21,7 @@ _GROSS_MISFIT = 0.1  # −20 dB: no standard that is what it is called is so far
 _ACTIVE_MATCH = 0.98  # a port's own reflection is below 1, unless standards were mixed up
 _MISFIT_SIGMAS = 5  # times the expected misfit, which is itself only good to a factor of two
 _CLOSURE_SIGMAS = 3  # on top of a gross misfit
+_ENOUGH_POINTS = 1000  # for the median of a sweep
 _SAME_DEFINITION = 1e-9  # two values of Γ that differ only by rounding
 
 
@@ -54,7 +55,8 @@ def sound_readings(standards: Standards) -> Boolean:
 def check_paths(standards: Standards) -> None:
     """Refuse a thru that passes less than a connection which should pass nothing."""
     joined, used = standards.joined, used_entries(standards)
-    passed = np.median(np.abs(np.nan_to_num(standards.raw)), axis=1)
+    some = standards.raw[:, :: 1 + len(standards.frequency_hz) // _ENOUGH_POINTS]
+    passed = np.median(np.abs(np.nan_to_num(some)), axis=1)
     for thru, i, j in np.argwhere(joined & used):
         # TNA's unknown network may transmit, and its attenuator less.
         blocked = ~joined[:, i, j] & (standards.known | (standards.method != "tna"))

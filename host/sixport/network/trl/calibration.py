@@ -110,11 +110,10 @@ class TrlCalibration(NetworkCalibration):
         return experiment_on(self, device_within(device, self.frequency_hz, self.kit.lines))
 
     def _parts_at(self, points: Integer) -> dict[str, Any]:
-        scatter = Scatter(*(size[points] for size in vars(self.scatter).values()))
         return {
             "kit": self.kit.at(points),
             "_solution": self._solution.at(points),
-            "scatter": scatter,
+            "scatter": self.scatter.at(points),
         }
 
     def _details(self) -> list[str]:
@@ -142,8 +141,10 @@ class TrlCalibration(NetworkCalibration):
     @cached_property
     def _gamma_covariance(self) -> Real:
         thru = experiment_on(self, SParameters(self.frequency_hz, self.kit.lines[0]))
-        causes, _ = thru.spread(lambda draws: thru.solved(draws)[1])
-        return sum(causes.values(), np.zeros((len(self.gamma), 2, 2)))
+        covariance = np.zeros((len(self.gamma), 2, 2))
+        for at, part in thru.parts():
+            covariance[at] = sum(part.spread(part.gamma)[0].values())
+        return covariance
 
     @property
     def _wavenumber(self) -> Real:
@@ -158,18 +159,19 @@ def experiment_on(calibration: TrlCalibration, raw: SParameters) -> TrlExperimen
     calibration = whole_of(calibration)[0]
     kit, solution = calibration.kit, calibration._solution
     known_hz, wanted_hz = kit.frequency_hz, raw.frequency_hz
-    uses_gamma = kit.plane_m != 0 or kit.capacitance_f_per_m is not None
-    flags = flags_on(known_hz, calibration.flags if uses_gamma else solution.flags, wanted_hz)
+    flags = flags_on(known_hz, calibration.flags if kit.uses_gamma else solution.flags, wanted_hz)
     if (new := ~is_known(known_hz, wanted_hz)).any():
         kit = kit.on(np.union1d(known_hz, wanted_hz[new]))
         solution = solve(kit)
     points = nearest(kit.frequency_hz, wanted_hz)
     solution = replace(solution.at(points), flags=solution.flags[points] | flags)
     sizes = (np.interp(wanted_hz, known_hz, size) for size in vars(calibration.scatter).values())
-    kit, (device, inputs) = kit.at(points), device_inputs(raw)
+    device, inputs = device_inputs(raw)
+    if not np.array_equal(points, np.arange(len(kit.frequency_hz))):
+        kit = kit.at(points)
     return TrlExperiment(kit, solution, Scatter(*sizes), device, kit.inputs + inputs)
 
 
 def terms_nearby(calibration: TrlCalibration, lines: Complex, reflects: Complex) -> ErrorTerms:
     """The terms for batches of readings close to the kit's own, without switch terms."""
-    return solve_nearby(calibration.kit, calibration._solution, lines, reflects)[0]
+    return solve_nearby(calibration.kit, calibration._solution, lines, reflects)

@@ -100,6 +100,11 @@ class TrlStandards(Brief):
         squared_hz = self.eps_eff * self.frequency_hz**2 - self.cutoff_hz**2
         return 2 * np.pi * np.sqrt(squared_hz) / SPEED_OF_LIGHT
 
+    @property
+    def uses_gamma(self) -> bool:
+        """Whether γ enters a corrected device, through its plane or its reference impedance."""
+        return self.plane_m != 0 or self.capacitance_f_per_m is not None
+
     def on(self, frequency_hz: Real) -> Self:
         """The same kit at other frequencies, interpolated where that is safe."""
         return self._moved(frequency_hz, lambda raw: each_on(self.frequency_hz, raw, frequency_hz))

@@ -9,6 +9,7 @@ Readings have the shape (..., N, F, 2, 2), with their switch terms removed.
 """
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -43,13 +44,18 @@ class LineSolution:
 
     Attributes:
         terms: at the middle of the thru. Port 1's tracking is taken as one.
-        lines: (..., N, F, 2, 2), the lines corrected by `terms`.
+        readings: (..., N, F, 2, 2), of the lines.
         spacing: (..., F), the square root whose sign chose between the two solutions.
     """
 
     terms: ErrorTerms
-    lines: Complex
+    readings: Complex
     spacing: Complex
+
+    @cached_property
+    def lines(self) -> Complex:
+        """(..., N, F, 2, 2), the lines corrected by `terms`."""
+        return correct_each(self.terms, self.readings)
 
     @property
     def transmission(self) -> Complex:
@@ -79,7 +85,7 @@ def solve_lines(readings: Complex, is_thru: Boolean, near: Complex | None = None
     thrus = unscaled.correct(np.moveaxis(readings, -4, 0)[is_thru]).mean(axis=0)
     forward, product = thrus[..., 1, 0], thrus[..., 1, 0] * thrus[..., 0, 1]
     terms = ErrorTerms(port1, ErrorBox(port2.directivity, port2.match * product, product), forward)
-    return LineSolution(terms, correct_each(terms, readings), spacing)
+    return LineSolution(terms, readings, spacing)
 
 
 def correct_each(terms: ErrorTerms, standards: Complex) -> Complex:

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from sixport.core.arrays import Complex, Real
+from sixport.core.arrays import Complex, Integer, Real
 from sixport.core.brief import Brief
 from sixport.network.error_terms import entries
 from sixport.network.trends import pooled_variance
@@ -28,10 +28,17 @@ class Scatter(Brief):
     repeatability: Real
     line_length_m: Real
 
+    def at(self, points: Integer) -> "Scatter":
+        """The sizes at some of the points."""
+        return Scatter(*(size[points] for size in vars(self).values()))
+
 
 def estimate_scatter(kit: TrlStandards, solution: TrlSolution) -> Scatter:
     """Share the lines' residuals between noise, connections and lengths."""
     stated, terms, spare = kit.tolerances, solution.terms, len(kit.lines) - 2
+    sizes = stated.noise, stated.repeatability, stated.line_length_m
+    if None not in sizes:
+        return Scatter(*(np.full(len(kit.frequency_hz), size, dtype=float) for size in sizes))
     with np.errstate(all="ignore"):
         readings = kit.unswitched(kit.lines)
         _, m12, m21, _ = entries(readings)

@@ -91,16 +91,21 @@ def solve(kit: TrlStandards) -> TrlSolution:
 
 def solve_nearby(
     kit: TrlStandards, nominal: TrlSolution, lines: Complex, reflects: Complex
-) -> tuple[ErrorTerms, Complex]:
-    """The final terms and γ, (..., F), for batches of readings close to the kit's own.
+) -> ErrorTerms:
+    """The final terms, (..., F), for batches of readings close to the kit's own.
 
     `lines` (..., N, F, 2, 2) and `reflects` (..., R, F, 2, 2) have their switch terms removed.
     Every root and branch is the one that `nominal` took.
     """
     solved = solve_lines(lines, kit.is_thru, nominal.spacing)
-    gamma, _ = fit_gamma(solved.transmission, kit.extra_m, nominal.gamma.imag)
+    gamma = gamma_nearby(kit, nominal, solved) if kit.uses_gamma else nominal.gamma
     tracking = solve_tracking(correct_each(solved.terms, reflects), nominal.terms.port1.tracking)
-    return at_reference(kit, with_tracking(solved.terms, tracking), gamma), gamma
+    return at_reference(kit, with_tracking(solved.terms, tracking), gamma)
+
+
+def gamma_nearby(kit: TrlStandards, nominal: TrlSolution, solved: LineSolution) -> Complex:
+    """γ (..., F) of lines that were `solved` in batches, on the branch that `nominal` took."""
+    return fit_gamma(solved.transmission, kit.extra_m, nominal.gamma.imag)[0]
 
 
 def at_reference(kit: TrlStandards, terms: ErrorTerms, gamma: Complex) -> ErrorTerms:

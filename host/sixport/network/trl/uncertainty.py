@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import Self
 
 import numpy as np
 
@@ -13,8 +14,11 @@ from sixport.network.error_terms import Adapter, ErrorTerms, remove_switch_terms
 from sixport.network.experiment import Experiment
 from sixport.network.inputs import Cause, Inputs
 from sixport.network.trl.kit import TrlStandards
+from sixport.network.trl.lines import solve_lines
 from sixport.network.trl.scatter import Scatter
-from sixport.network.trl.solver import TrlSolution, solve_nearby
+from sixport.network.trl.solver import TrlSolution, gamma_nearby, solve_nearby
+
+Readings = dict[int, Complex]  # (B, F, 2, 2) for B runs, by the connection's number
 
 
 @dataclass(frozen=True, eq=False)
@@ -86,71 +90,146 @@ class TrlExperiment(Experiment):
         # No cause is left only where the noise was stated or found to be zero.
         return replace(budget, result=replace(budget.result, covariance=np.zeros((8, 8))))
 
-    def result(self, draws: Draws) -> Complex:
-        terms, _, device = self.solved(draws)
-        return terms.correct(device)
-
-    def solved(self, draws: Draws) -> tuple[ErrorTerms, Complex, Complex]:
-        """The terms and γ, (B, F), and the device's reading, (B, F, 2, 2), of those runs."""
-        readings = self._noisy_readings(draws)
-        if any(not name.startswith("noise") for name in draws.keys() - self.inputs.causes.keys()):
-            readings = readings + self._modelled_readings(draws) - self._perfect_readings
-        count = len(self.kit.lines)
-        lines, reflects, device = readings[:, :count], readings[:, count:-1], readings[:, -1]
-        return *solve_nearby(self.kit, self.solution, lines, reflects), device
-
-    def _noisy_readings(self, draws: Draws) -> Complex:
-        """(B, C, F, 2, 2), with the switch terms removed."""
-        standards = draws.get("noise in the standards", _none(4 * len(self._raw) - 2))
-        device = draws.get("noise in the device", _none(4))
-        errors = _join(standards[:, 2:], device).reshape(-1, len(self._raw), 1, 2, 2)
-        changes = (self.inputs.change(name, stack, draws) for name, stack in self._stacks.items())
-        raw: Complex = self._raw + errors * self._noise + _join(*changes)
-        if (switch := self.kit.switch_terms) is None:
-            return raw
-        noise = self.kit.added_noise(
-            self.scatter.noise, self.inputs.variance("switch_terms", switch)
+    def part(self, points: Integer) -> Self:
+        device = self.device.at(points)
+        part = replace(
+            self,
+            kit=self.kit.at(points),
+            solution=self.solution.at(points),
+            scatter=self.scatter.at(points),
+            device=device,
+            inputs=self.inputs.on(device.frequency_hz),
         )
-        change = self.inputs.change("switch_terms", switch, draws)
-        switch = switch + standards[:, :2, None] * noise + change
-        return remove_switch_terms(raw, switch[:, :1], switch[:, 1:])
+        vars(part)["causes"] = self.causes
+        return part
 
-    def _modelled_readings(self, draws: Draws) -> Complex:
-        """(B, C, F, 2, 2), what imperfect standards would read through imperfect connections."""
-        terms = self._connector_terms
-        if "repeatability" in draws:
-            errors = draws["repeatability"][..., None] * self.scatter.repeatability
-            reflected1, passed1, reflected2, passed2 = np.split(errors, 4, axis=1)
+    def result(self, draws: Draws) -> Complex:
+        changed = self._changed(draws)
+        device = changed.pop(self._count - 1, self._unswitched[None, -1])
+        return self._terms(changed).correct(device)
+
+    def terms(self, draws: Draws) -> ErrorTerms:
+        """The terms, (B, F), of those runs."""
+        return self._terms(self._changed(draws))
+
+    def gamma(self, draws: Draws) -> Complex:
+        """γ, (B, F), of those runs."""
+        lines = self._stacked(self._changed(draws), range(len(self.kit.lines)))
+        solved = solve_lines(lines, self.kit.is_thru, self.solution.spacing)
+        return gamma_nearby(self.kit, self.solution, solved)
+
+    def _terms(self, changed: Readings) -> ErrorTerms:
+        return self._solved(changed) if changed else self._nominal_terms
+
+    @cached_property
+    def _nominal_terms(self) -> ErrorTerms:
+        return self._solved({})
+
+    def _solved(self, changed: Readings) -> ErrorTerms:
+        count = len(self.kit.lines)
+        lines, reflects = range(count), range(count, self._count - 1)
+        stacks = (self._stacked(changed, each) for each in (lines, reflects))
+        return solve_nearby(self.kit, self.solution, *stacks)
+
+    def _stacked(self, changed: Readings, connections: range) -> Complex:
+        """(B, C, F, 2, 2), the readings of these connections. Each entry's values are adjacent."""
+        runs = max(map(len, changed.values()), default=1)
+        stack = np.empty((2, 2, runs, len(connections), len(self.device.s)), dtype=complex)
+        stack = np.moveaxis(stack, (0, 1), (-2, -1))
+        for place, connection in enumerate(connections):
+            stack[:, place] = changed.get(connection, self._unswitched[connection])
+        return stack
+
+    def _changed(self, draws: Draws) -> Readings:
+        """The readings that the draws change, without switch terms. A slope changes only one."""
+        changed = self._noisy_readings(draws)
+        for connection in range(self._count):
+            if (modelled := self._modelled_reading(connection, draws)) is not None:
+                reading = changed.get(connection, self._unswitched[connection])
+                changed[connection] = reading + (modelled - self._perfect_readings[connection])
+        return changed
+
+    def _noisy_readings(self, draws: Draws) -> Readings:
+        standards = draws.get("noise in the standards", _none(4 * self._count - 2))
+        device = draws.get("noise in the device", _none(4))
+        errors = _join(standards[:, 2:], device).reshape(-1, self._count, 1, 2, 2)
+        switch, raw = self.kit.switch_terms, self._raw[None]
+        if with_inputs := bool(draws.keys() & self.inputs.causes.keys()):
+            raw = raw + _join(
+                *(self.inputs.change(*stack, draws) for stack in self._stacks.items())
+            )
+        every = with_inputs or (switch is not None and bool(standards[:, :2].any()))
+        moved = np.flatnonzero(errors.any(axis=(0, 2, 3, 4)) | every).tolist()
+        noisy = {c: raw[:, c] + errors[:, c] * self._noise[c] for c in moved}
+        if switch is None:
+            return noisy
+        own = self.inputs.variance("switch_terms", switch)
+        change = standards[:, :2, None] * self.kit.added_noise(self.scatter.noise, own)
+        forward, reverse = (
+            switch + change + self.inputs.change("switch_terms", switch, draws)
+        ).swapaxes(0, 1)
+        return {c: remove_switch_terms(one, forward, reverse) for c, one in noisy.items()}
+
+    def _modelled_reading(self, connection: int, draws: Draws) -> Complex | None:
+        """(B, F, 2, 2), the reading with the standard's and the connectors' errors, if any."""
+        terms, s = self._connector_terms, self._imperfect(connection, draws)
+        errors = draws.get("repeatability", _none(4 * self._count))[:, connection :: self._count]
+        if errors.any():
+            sized = errors.T[..., None] * self.scatter.repeatability
+            reflected1, passed1, reflected2, passed2 = sized
             # A small series impedance z and shunt admittance y reflect z − y and pass 1 − z − y.
             terms = terms.extended(
                 Adapter(1 + passed1, reflected1, reflected1),
                 Adapter(1 + passed2, reflected2, reflected2),
             )
-        device = self._at_connectors[None, -1:]
-        return terms.embed(_join(self._lines(draws), self._reflects(draws), device))
+        elif s is None:
+            return None
+        return terms.embed(self._perfect[connection] if s is None else s)
 
-    def _lines(self, draws: Draws) -> Complex:
-        stated, nominal_m = self.kit.tolerances, self.kit.lengths_m[:, None]
-        stretch, own, shared = (
-            draws.get(cause, _none(1)).real[..., None]
-            for cause in ("line length", "line impedance", "reference impedance")
+    def _imperfect(self, connection: int, draws: Draws) -> Complex | None:
+        """(B, F, 2, 2), a standard with its own errors; None if it has none in these runs."""
+        stated, lines = self.kit.tolerances, len(self.kit.lines)
+
+        def drawn(cause: str, index: int) -> Complex:
+            return draws[cause][:, index, None] if cause in draws else _none(1)
+
+        if connection < lines:
+            stretch = drawn("line length", connection).real * (self.kit.lengths_m[connection] > 0)
+            excess = drawn("line impedance", connection).real * stated.line_impedance
+            excess = excess + drawn("reference impedance", 0).real * stated.reference_impedance
+            return (
+                self._line(connection, stretch, excess) if stretch.any() or excess.any() else None
+            )
+        if connection == self._count - 1:
+            return None
+        half = stated.reflect_asymmetry * drawn("reflect asymmetry", connection - lines) / 2
+        return (
+            self._perfect[connection] * two_port(1 + half, 1, 1, 1 - half) if half.any() else None
         )
-        length_m = nominal_m + stretch * self.scatter.line_length_m * (nominal_m > 0)
-        excess = own * stated.line_impedance + shared * stated.reference_impedance
+
+    def _line(self, line: int, stretch: Real | float, excess: Real | float) -> Complex:
+        """A line that is longer by `stretch` tolerances, and whose impedance has this `excess`."""
+        length_m = self.kit.lengths_m[line] + stretch * self.scatter.line_length_m
         step = excess / (2 + excess)  # Γ₀ = ΔZ/(2Z + ΔZ)
         passed = np.exp(-self.solution.gamma * length_m)
         bounces = 1 / (1 - (step * passed) ** 2)
         s11, s21 = step * (1 - passed**2) * bounces, passed * (1 - step**2) * bounces
         return two_port(s11, s21, s21, s11)
 
-    def _reflects(self, draws: Draws) -> Complex:
-        errors = draws.get("reflect asymmetry", _none(1))
-        half = self.kit.tolerances.reflect_asymmetry * errors[..., None] / 2
-        return self._at_connectors[len(self.kit.lines) : -1] * two_port(1 + half, 1, 1, 1 - half)
+    @cached_property
+    def _perfect(self) -> list[Complex]:
+        """Each connection's S at the connectors, (F, 2, 2)."""
+        count = len(self.kit.lines)
+        others = self._connector_terms.correct(self._unswitched[count:])
+        return [*(self._line(line, 0.0, 0.0) for line in range(count)), *others]
 
     @cached_property
-    def _perfect_readings(self) -> Complex:
-        return self._modelled_readings({})
+    def _perfect_readings(self) -> list[Complex]:
+        return [self._connector_terms.embed(s) for s in self._perfect]
+
+    @property
+    def _count(self) -> int:
+        return len(self.kit.lines) + len(self.kit.reflects) + 1
 
     @property
     def _stacks(self) -> dict[str, Complex]:
@@ -177,8 +256,8 @@ class TrlExperiment(Experiment):
         return self.solution.terms.shifted(self.solution.gamma, -self.kit.lengths_m[0] / 2)
 
     @cached_property
-    def _at_connectors(self) -> Complex:
-        return self._connector_terms.correct(self.kit.unswitched(self._raw))
+    def _unswitched(self) -> Complex:
+        return self.kit.unswitched(self._raw)
 
 
 def _none(count: int) -> Complex:
