@@ -26,6 +26,15 @@ def parallel(*ohms):
     return 1 / sum(1 / one for one in ohms)
 
 
+def built(hz, ohms, network, q_l=np.inf, q_c=np.inf, value="value"):
+    """The impedance at the input of a matching network with this load."""
+    for element in network.elements:
+        x = 2 * np.pi * hz * getattr(element, value)
+        part = 1j * x + x / q_l if element.kind.endswith("l") else (1 / q_c - 1j) / x
+        ohms = ohms + part if element.kind.startswith("series") else parallel(ohms, part)
+    return ohms
+
+
 def dipole(hz, length_m=10.2, radius_m=1e-3):
     """A thin centre-fed dipole by the induced-EMF method (Balanis, "Antenna Theory")."""
     from scipy.special import sici

@@ -8,21 +8,12 @@ from hypothesis import strategies as st
 
 from sixport import InputError
 from sixport.analysis import match
-from tests.analysis.circuits import gamma_of, line, parallel, rlc, sweep
+from tests.analysis.circuits import built, gamma_of, line, parallel, rlc, sweep
 
 HZ = np.linspace(380e6, 480e6, 101)
 ONE = np.array([500e6])
 PARTS = {"series_l": "inductor", "series_c": "capacitor"}
 PARTS |= {"shunt_l": "shunt_inductor", "shunt_c": "shunt_capacitor"}
-
-
-def built(hz, ohms, network, q_l=np.inf, q_c=np.inf, value="value"):
-    """The impedance at the input."""
-    for element in network.elements:
-        x = 2 * np.pi * hz * getattr(element, value)
-        part = 1j * x + x / q_l if element.kind.endswith("l") else (1 / q_c - 1j) / x
-        ohms = ohms + part if element.kind.startswith("series") else parallel(ohms, part)
-    return ohms
 
 
 @given(st.floats(0.5, 2000), st.floats(-1000, 1000))
