@@ -59,7 +59,9 @@ def verification_report(result: Verification) -> dict[str, Any]:
 
 def _drift(drift: Drift | None) -> dict[str, Any] | None:
     names = ("warmer_k", "uncertainty_k", "confirmed", "noticeable")
-    return drift and {"words": str(drift)} | {name: getattr(drift, name) for name in names}
+    if drift is None:
+        return None
+    return {"words": str(drift)} | {name: getattr(drift, name) for name in names}
 
 
 def calibration_report(calibration: Calibration) -> dict[str, Any]:

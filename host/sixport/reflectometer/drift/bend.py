@@ -50,7 +50,7 @@ class Bend(Brief):
         """The bend of only the detectors at these indices."""
         rows = self.root.reshape(len(self.typical_w), self.coefficients[0].size, -1)[chosen]
         return Bend(
-            self.band_hz, self.typical_w[chosen], self.coefficients[chosen], np.vstack(rows)
+            self.band_hz, self.typical_w[chosen], self.coefficients[chosen], np.concatenate(rows)
         )
 
     def with_knee(self, frequency_hz: Real, more: Real) -> "Bend":
@@ -68,4 +68,4 @@ class Bend(Brief):
     def _series(self, frequency_hz: Real) -> Real:
         low, high = self.band_hz
         x = (2 * np.atleast_1d(frequency_hz) - low - high) / max(high - low, 1.0)
-        return np.polynomial.legendre.legvander(x, self.coefficients.shape[-1] - 1)
+        return np.asarray(np.polynomial.legendre.legvander(x, TERMS - 1))

@@ -38,7 +38,7 @@ _CABLE_SHARE = 0.08  # a cable drifts by about 20 ppm/K, where FR-4 has 250
 _INNER_RAD_PER_HZ = 2 * np.pi * 0.5e-9  # the most delay that is thought to be inside a hybrid
 _PAD_PLACE = 0.8  # of the way from the test port to the nearest detector, where a pad would be
 _PLACES = (0.4, 0.5, 0.6)  # and where between two detectors: half-way, within a tenth
-_PAD_SHARE = 0.7  # of a pad's reflection, which is what a guess at its place gets right
+_PAD_SHARE = 0.6  # of a pad's reflection, which is what a guess at its place gets right
 
 
 @dataclass(frozen=True, eq=False)
@@ -97,7 +97,8 @@ class Course:
         turn = np.exp(1j * places * frequency_hz[:, None])
         alpha = 1 + np.cumsum(np.diff(radius, prepend=1) * turn, axis=1) * _PAD_SHARE
         beta = 1 + np.cumsum(np.diff(1 / radius, prepend=1) / turn, axis=1) * _PAD_SHARE
-        return alpha[:, order.argsort()] / 2, beta[:, order.argsort()] / 2
+        back = order.argsort()
+        return np.asarray(alpha[:, back] / 2), np.asarray(beta[:, back] / 2)
 
 
 def course_of(frequency_hz: Real, vectors: Real) -> Course:

@@ -28,7 +28,7 @@ class Mixture:
     def plus(self, root: Real) -> "Mixture":
         """Each prior, widened by the covariance whose `root` is (K, any)."""
         both = np.concatenate([self.roots, np.tile(root, (len(self.roots), 1, 1))], axis=-1)
-        return Mixture(np.linalg.qr(both.mT, mode="r").mT, self.weights)
+        return Mixture(np.linalg.qr(both.mT).R.mT, self.weights)
 
 
 @dataclass(frozen=True, eq=False)

@@ -29,12 +29,12 @@ KNEE_PER_K = 0.006  # a Schottky diode: 0.33%/K from kT/q, and up to 0.5%/K from
 # and the scale are as large as the simulator's boards need.
 _LINE_PER_K = (STRETCH_PER_K, 40e-6, 0.0, 0.0, STRETCH_PER_K, 60e-6, 60e-6, 60e-6)
 _COMMON_PER_K = (KNEE_PER_K, 0.0015)
-_OWN_PER_K = (0.0008, 0.0002, 0.0004, 0.0004)
+_OWN_PER_K = (0.0008, 0.0002, 0.0005, 0.0005)
 _OWN_PER_UNEVEN_K = (KNEE_PER_K, KNEE_PER_K, 0.0, 0.0)  # for one detector warmed alone
 # Where permittivity causes the stretch, the line's impedance falls by as much, within this share.
 _IMPEDANCE_DOUBT = 0.15
 # The relative error that they leave in a reading: for a kelvin, and of the change of impedance.
-_MISSED_PER_K, _MISSED_IMPEDANCE = 25e-6, 0.12
+_MISSED_PER_K, _MISSED_IMPEDANCE = 25e-6, 0.04
 
 # How far the board may be from its calibration, and one detector from the others, with the odds.
 Odds = dict[float, float]

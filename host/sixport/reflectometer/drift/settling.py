@@ -105,7 +105,7 @@ class _Causes:
             seen.append(drift.warmer_k if told else np.nan)
         if not np.any(np.abs(seen) > _NO_DRIFT_K):
             return ()
-        return tuple((seen - np.nanmean(seen)).tolist())
+        return tuple(np.subtract(seen, np.nanmean(seen)).tolist())
 
     def bent(self, amounts: Real) -> Bend:
         shape = self.bend.coefficients.shape
@@ -182,7 +182,7 @@ def settle(
     ]
     power, variance = (np.concatenate([vars(p)[n] for p in parts]) for n in ("power", "variance"))
     of_bend = found.root[: flat.coefficients.size]
-    bend = replace(causes.bent(found.mean), root=np.linalg.qr(of_bend.T, mode="r").T)
+    bend = replace(causes.bent(found.mean), root=np.linalg.qr(of_bend.T).R.T)
     return Settled(
         replace(evidence, power=power, variance=variance),
         bend if np.abs(bend.coefficients).max() > _NO_BEND else None,

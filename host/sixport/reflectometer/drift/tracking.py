@@ -24,7 +24,7 @@ MOST_K, _MOST_GAIN = 22.0, 0.03  # no warming explains more
 # A harmonic of one of these shares of the power, on a board within this many kelvin, is a rival.
 # Boards drift far more often than they lose a filter, so it must fit e⁴ times better.
 _HARMONICS, _SLIGHT_K, _RIVAL = (0.01, 0.03, 0.1), 1.0, 4.0
-_INDEPENDENT = 12  # points of a sweep, at most, for the errors of the laws and the standards
+_INDEPENDENT = 30  # points of a sweep, at most, for the errors of the laws and the standards
 _APART = 0.25  # of the common change of the diodes, by which one may differ beyond that
 _LONGEST_STEP = 0.1  # in Γ: near the rim of a sampled line's chart, the tangent leads far astray
 _MOST_STEPS = 8
