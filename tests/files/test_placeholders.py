@@ -110,6 +110,26 @@ def test_no_command_makes_use_of_them(cli, one_path, tmp_path):
     assert not cli("convert", one_path, "--ports", 1, "-o", "out.s1p").succeeded().err
 
 
+def test_what_needs_only_the_measured_elements_still_works(cli, one_path, tmp_path):
+    fixture = written(tmp_path / "fixture.s2p", 0.1 * TURN, 0.9 * TURN, 0.9 * TURN, "0 0.2")
+    both = skrf.Network(fixture) ** skrf.Network(written(tmp_path / "b.s2p", S11, S21, S21, S11))
+    seen = written(tmp_path / "seen.s2p", both.s[:, 0, 0], both.s[:, 1, 0], "0 0", "0 0")
+    run = cli(
+        "correct", "deembed", seen, "--left", fixture, "--s-uncertainty=0.01", "-o", "out.s2p"
+    )
+    assert "unknown" in run.succeeded().out
+    result = sixport.load(tmp_path / "out.s2p")
+    np.testing.assert_allclose(result.s[:, :, 0], np.column_stack([S11, S21]), atol=1e-9)
+    assert result.unmeasured == ("S12", "S22")
+    assert (result.uncertainty[:, :, 0] > 0.005).all()
+    assert "Cable" in cli("analyse", one_path).succeeded().out
+    reflection = written(tmp_path / "antenna.s2p", S11, "0 0", "0 0", "0 0")
+    assert "no S21" in cli("analyse", reflection).succeeded().err
+    cli("tdr", written(tmp_path / "a.s2p", "0 0", S21, "0 0", "0 0")).refused(
+        "S11, which was never"
+    )
+
+
 def test_one_missing_trace_of_a_keysight_file_is_unknown(tmp_path):
     path = written(tmp_path / "a.s2p", S11, "-200 45", "-200 45", S11, form="DB")
     assert sixport.load(path).unmeasured == ("S12", "S21")

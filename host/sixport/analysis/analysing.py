@@ -50,6 +50,8 @@ def analyse(
     """
     data = as_sparameters(sweep, "the sweep")
     _check(data.ports, vswr, kind, (length_m, velocity_factor), target_hz)
+    if "S21" in data.unmeasured:
+        raise InputError("this two-port's S21 was never measured; load one port, as with port=1")
     trace = NoisyTrace.of(data, row=data.ports - 1)  # Γ, or S21
     result = Analysis(vswr_limit=float(vswr), sweep=data)
     if len(trace) < FEWEST_POINTS:

@@ -148,7 +148,6 @@ def trl_command(lengths_m: tuple[float, ...], **options: Any) -> None:
     settings = trl_options.kit_settings(options)
     settings["tolerances"] = shared.tolerances_in(options)
     offsets_m = trl_options.reflect_offsets_m(options)
-    results.check_outputs(options, options["cals"])
     ports = _load_ports(options["cals"])
     check_settings(ports[0].frequency_hz, **settings)
     confirm_replacing([options["save"]], options["yes"])
@@ -206,7 +205,7 @@ def measure_command(cals: tuple[Path, ...], **options: Any) -> None:
         )
     if len(hints) > 1:
         raise InputError("give --delay or --phase, not both")
-    results.check_outputs(options, cals)
+    results.check_outputs(options)
     if len(cals) == 1:
         budget, comments, fault = _through_fixture(cals[0], options)
     else:

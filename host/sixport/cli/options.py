@@ -134,17 +134,6 @@ def refuse_given(reason: str, *names: str) -> None:
             raise InputError(f"{parameter.opts[-1]} has no use {reason}")
 
 
-def refuse_overwriting(outputs: Sequence[Path | None], inputs: Sequence[Path | None]) -> None:
-    """Refuse to write a result over one of the command's own inputs, or over another result."""
-    taken = [path.resolve() for path in inputs if path]
-    for path in filter(None, outputs):
-        if path.resolve() in taken:
-            raise InputError(
-                f"{path} is given twice, and would be overwritten; choose another name"
-            )
-        taken.append(path.resolve())
-
-
 def warn(*lines: str) -> None:
     """Report flagged points and other doubts on stderr. They leave the exit status at 0."""
     for line in lines:

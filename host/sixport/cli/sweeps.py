@@ -233,17 +233,15 @@ class Source:
             reason, "port", "cal", "sweep", "samples", "fast", "chop", "no_drift", "drift_within"
         )
         data = load_sparameters(path, partial=True, port=self.file_port)
-        if data.ports == most_ports == 2 and not data.s[:, 1, 0].any():
-            options.warn(f"{path} has no S21; port 1 is used, and --file-port takes another")
-            return load_sparameters(path, port=1)
-        if data.ports <= most_ports:
+        no_s21 = data.ports == 2 and not data.s[:, 1, 0].any()
+        if data.ports <= most_ports and not no_s21:
             return data
-        if most_ports > 1:
+        if most_ports > 1 and not no_s21:
             raise InputError(f"{path} has {data.ports} ports; choose one with --file-port")
-        options.warn(
-            f"{path} has {data.ports} ports; port 1 is used, and --file-port takes another"
-        )
-        return load_sparameters(path, port=1)
+        first = load_sparameters(path, port=1)
+        held = f"{data.ports} ports{' and no S21' * (no_s21 and most_ports > 1)}"
+        options.warn(f"{path} has {held}; port 1 is used, and --file-port takes another")
+        return first
 
     def _from_board(self) -> SParameters:
         options.refuse_given("without a FILE", "file_port")

@@ -69,7 +69,9 @@ def prepare(
     settings = dict(options)
     preset = settings.pop("preset", "reference")
     seed, unit = (_count(name, settings.pop(name, "0")) for name in ("seed", "unit"))
-    usual = _FRONT_ENDS.get(preset.removesuffix("-esd"), {"converter": "ads131m04", "source": "adf4351"})
+    usual = _FRONT_ENDS.get(
+        preset.removesuffix("-esd"), {"converter": "ads131m04", "source": "adf4351"}
+    )
     converter, source = (settings.pop(name, usual[name]) for name in ("converter", "source"))
     impostor = converter == "ads1015"
     converter = "ads1115" if impostor else converter
@@ -178,10 +180,12 @@ def connect_load(bench: Bench, text: str) -> None:
 
 
 def _bare_load(text: str) -> Load:
-    from sixport.files.formats.networks import read_network
+    from sixport.files.formats.networks import chosen_ports, read_sparameters, valued_points
 
     if re.search(r"\.[a-z][a-z0-9]{1,3}$", text, re.IGNORECASE) and not text.endswith("ohm"):
-        network: Load = read_network(Path(text).expanduser())
+        path = Path(text).expanduser()
+        data = chosen_ports(path, read_sparameters(path, partial=True), [1])
+        network: Load = valued_points(path, data).to_network(path)
         return network
     if re.fullmatch(r"[1-9][0-9]+(\.[0-9]*)?([-+][j0-9.]+)?", text):
         raise InputError(f"a bare number is a reflection; for an impedance, write {text}ohm")

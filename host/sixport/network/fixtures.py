@@ -13,6 +13,7 @@ from sixport.core.intake import Sweep, as_sparameters
 from sixport.core.propagation import Draws
 from sixport.core.roots import nearest_root
 from sixport.core.sparameters import SParameters
+from sixport.core.unmeasured import elements_named
 from sixport.errors import InputError, SixportWarning
 from sixport.network.classic.calibration import ClassicCalibration
 from sixport.network.classic.calibration import experiment_on as classic_on
@@ -60,10 +61,13 @@ def deembed(
         inputs.append(plain if fixture is None else as_sparameters(fixture, name, outer, 2))
         _check_loss(inputs[-1], name)
     advance = np.exp(2j * np.pi * np.outer(outer.frequency_hz, delays_s[: outer.ports]))
+    # A delay mixes no elements, and behind a left fixture S11 and S21 need only themselves.
+    apart = right is None and (left is None or outer.unmeasured == ("S12", "S22"))
+    unknown = elements_named(outer.unmeasured * apart, outer.ports)
 
     def inner(s: Complex, *fixtures: Complex) -> Complex:
-        moved: Complex = _removed(s, *fixtures) * advance[:, :, None] * advance[:, None, :]
-        return moved
+        moved = _removed(np.where(unknown, 0, s), *fixtures)
+        return np.where(unknown, np.nan, moved * advance[:, :, None] * advance[:, None, :])
 
     return carried(inner, inputs)
 

@@ -1,7 +1,6 @@
 """One subcommand for each classic method. They differ only in the standards that they take."""
 
 from dataclasses import replace
-from pathlib import Path
 from typing import Any
 
 import click
@@ -168,7 +167,6 @@ def _reader(method: str, options: dict[str, Any]) -> Reader:
         on_port=options.get("on_port"),
         partial=METHODS[method].forward_only,
         cutoff_hz=options["cutoff_hz"],
-        paths=[Path(options["kit"])] if kit else [],
     )
 
 

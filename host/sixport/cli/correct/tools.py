@@ -50,12 +50,11 @@ def _conclude(
     result: SParameters,
     how: str,
     options: dict[str, Any],
-    inputs: list[Path],
     exact: Sequence[object] = (),
 ) -> None:
     """Write and print the result. `exact` names the files that came with no uncertainty."""
     title = f"sixport correct {how}"
-    results.check_outputs(options, inputs, result.ports)
+    results.check_outputs(options, result.ports)
     results.write_result(Budget(result, {}), options, [f"By {title}"], title)
     results.print_sparameters(result)
     if result.covariance is None:
@@ -85,9 +84,7 @@ def apply_saved(cal: Path, **options: Any) -> None:
     method, on_port = calibration.method, options["on_port"]
     if on_port and method != "one-port":
         raise InputError(f"--on-port is only for a one-port calibration, and this is {method}")
-    reader = Reader(
-        band=options["band"], on_port=on_port, partial=method == "one-path", paths=[cal]
-    )
+    reader = Reader(band=options["band"], on_port=on_port, partial=method == "one-path")
     outcome = correct_device(calibration, reader, options)
     where = describe_reference(calibration.kit) if isinstance(calibration, TrlCalibration) else []
     outcome.write(options, [f"Corrected by a saved {method} calibration", *where])
@@ -140,12 +137,12 @@ def deembed_fixtures(file: Path, **options: Any) -> None:
         right = flipped(right)
     measured, left, right = (
         None if network is None else _uncertain(network, options["s_uncertainty"])
-        for network in (reader.corrected(file), left, right)
+        for network in (reader.corrected(file, whole=bool(options["right"])), left, right)
     )
     result = deembed(measured, left=left, right=right, delays_s=options["delays_s"] or (0.0, 0.0))
     given = [(file, measured), (options["left"], left), (options["right"], right)]
     exact = [path for path, one in given if one is not None and one.covariance is None]
-    _conclude(result, "deembed", options, [file, *whole.paths], exact)
+    _conclude(result, "deembed", options, exact)
 
 
 @click.command("two-tier")
@@ -164,7 +161,7 @@ def two_tier(first: Path, second: Path, **options: Any) -> None:
     tiers = load_correction(first), load_correction(second)
     hints = {name: options[name] for name in ("delay_s", "cutoff_hz")}
     result = find_fixture(*tiers, port=options["on_port"], **hints)
-    _conclude(result, "two-tier", options, [first, second])
+    _conclude(result, "two-tier", options)
 
 
 @click.command("assemble")
@@ -202,7 +199,7 @@ def assemble(sweeps: tuple[str, ...], **options: Any) -> None:
     result = assemble_three_port(networks, terminations=loads[0] if len(loads) == 1 else loads)
     given = zip(typed, networks.values(), strict=True)
     exact = [file for (_, file), one in given if one.covariance is None]
-    _conclude(result, "assemble", options, reader.paths, exact)
+    _conclude(result, "assemble", options, exact)
 
 
 COMMANDS = [apply_saved, deembed_fixtures, two_tier, assemble]

@@ -69,7 +69,6 @@ def correct_device(calibration: Correction, reader: Reader, options: Options) ->
     if options["dut"] is None:
         if any(options.get(name) for name in _OF_THE_DEVICE):
             raise InputError("there is no device to correct; give its raw reading with --dut")
-        results.check_outputs(options, reader.paths)
         return Outcome(calibration)
     one_path = calibration.method == "one-path"
     if one_path and not options["turned"]:
@@ -87,7 +86,7 @@ def correct_device(calibration: Correction, reader: Reader, options: Options) ->
         )
     turned: dict[str, Any] = {"turned": reader.network(options["turned"])} if one_path else {}
     budget = calibration.budget(device, **turned)
-    results.check_outputs(options, reader.paths, device.ports)
+    results.check_outputs(options, device.ports)
     if not (options["monte_carlo"] and budget.covariances):
         return Outcome(calibration, budget)
     runs = calibration.monte_carlo(device, runs=options["monte_carlo"], **turned)

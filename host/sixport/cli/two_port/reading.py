@@ -9,8 +9,6 @@ from typing import Any
 
 import numpy as np
 
-import numpy as np
-
 from sixport.cli.bands import inside
 from sixport.cli.typed import split_list, split_names, split_pair, standard_in
 from sixport.core.arrays import Boolean
@@ -18,7 +16,7 @@ from sixport.core.carrying import carried
 from sixport.core.flags import describe_spans
 from sixport.core.units import parse_quantity
 from sixport.errors import InputError
-from sixport.files.corrected import load_needed
+from sixport.files.corrected import load_needed, load_sparameters
 from sixport.files.formats.definitions import load_tabulated, parse_definition
 from sixport.files.text.decoding import warn_of
 from sixport.network import Connection, SParameters
@@ -57,7 +55,7 @@ def _reflection_at(port: int, ports: int) -> Boolean:
 
 @dataclass
 class Reader:
-    """Reads a command's files and definitions, and remembers which files they were."""
+    """Reads a command's files and definitions."""
 
     kit: Kit | None = None
     z0: float = 50.0
@@ -66,7 +64,6 @@ class Reader:
     on_port: int | None = None
     partial: bool = False
     cutoff_hz: float | None = None
-    paths: list[Path] = field(default_factory=list)
     _seen: dict[str, SParameters] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
@@ -87,7 +84,6 @@ class Reader:
             return needed(size) & (np.arange(size) < (1 if self.partial else size))
 
         path = os.path.expanduser(path)  # noqa: PTH111 (after an =, the shell leaves ~ alone)
-        self.paths.append(Path(path))
         whole = load_needed(path, driven, ports, raw=True, port=self.on_port)
         return self._seen.setdefault(os.path.realpath(path), self._cut(whole, path))
 
@@ -101,10 +97,12 @@ class Reader:
             warn_of(path, f"it is flagged at {flagged.sum()} of {flagged.size} points ({spans})")
         return reading
 
-    def corrected(self, path: str | Path) -> SParameters:
-        """A corrected measurement or a fixture, with its impedance and any uncertainty too."""
-        self.paths.append(Path(path))
-        return self._cut(load_needed(path, _all), path)
+    def corrected(self, path: str | Path, *, whole: bool = True) -> SParameters:
+        """A corrected measurement or a fixture, with its impedance and any uncertainty too.
+
+        Unless it must be `whole`, what was never measured is left for the user of it to refuse.
+        """
+        return self._cut(load_needed(path, _all) if whole else load_sparameters(path), path)
 
     def readings(self, files: str) -> list[SParameters]:
         """A standard's reading in one file, or in one for each port."""
@@ -140,7 +138,6 @@ class Reader:
             is_word = word.replace("-", "").replace(" ", "").isidentifier()
             if is_word or standard_in(self.kit, text):
                 return self.kit[text]  # or refused, with the names that the kit has
-        self.paths.append(Path(text))
         typed = parse_definition(text, z0=self.z0)
         if not isinstance(circuit := typed.model, Circuit):
             return typed
@@ -153,7 +150,6 @@ class Reader:
             thru: Thru = self.definition(text)
             return thru
         if Path(text).suffix[1:2].isalpha():
-            self.paths.append(Path(text))
             return Thru(load_tabulated(text, 2, self.z0), z0=self.z0)
         return Thru(Offset(delay_s=delay(text), cutoff_hz=self.cutoff_hz or 0.0), z0=self.z0)
 

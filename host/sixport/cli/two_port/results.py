@@ -6,7 +6,7 @@ from pathlib import Path
 import click
 import numpy as np
 
-from sixport.cli.options import refuse_overwriting, warn
+from sixport.cli.options import warn
 from sixport.cli.tables import print_table
 from sixport.cli.two_port.options import Options
 from sixport.core.arrays import Integer, Real
@@ -35,9 +35,8 @@ def outputs_in(options: Options) -> list[Path]:
     return [options[name] for name in _OUTPUTS if options.get(name)]
 
 
-def check_outputs(options: Options, inputs: Sequence[Path], ports: int = 2) -> None:
+def check_outputs(options: Options, ports: int = 2) -> None:
     """Refuse, before anything is written, an output that cannot be."""
-    refuse_overwriting(outputs_in(options), inputs)
     out = options.get("out")
     if out and out.suffix.lower() not in (f".s{ports}p", ".ts", ".csv"):
         raise InputError(f"the result is a {ports}-port, so {out} must end in .s{ports}p or .csv")
@@ -92,6 +91,8 @@ def print_sparameters(result: SParameters) -> None:
     for i in a_few(np.arange(len(result.s)), 3 if wide else 5):
         cells = [
             f"{polar(s):<10}" + (f" ±{max(u, 1e-4):.4f}" if np.isfinite(u) else "")
+            if np.isfinite(s)
+            else "unknown"
             for s, u in ((result.s[i][at], uncertainty[i][at]) for at in result.names.values())
         ]
         frequency = format_quantity(result.frequency_hz[i], "Hz", 4)
