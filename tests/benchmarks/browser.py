@@ -33,7 +33,7 @@ def sweeps(client):
 
 def wait_for(page, happened):
     while not happened():
-        page.wait_for_timeout(100)
+        page.wait_for_timeout(250)
 
 
 def pace(client, page, system, samples):
@@ -70,15 +70,13 @@ def endurance(client, page, minutes):
     inspector.send("Performance.enable")
     client.session.sweeper.paced = False
     start_s, first = board.time_s, sweeps(client)
-    wait_for(page, lambda: board.time_s > start_s + 10 * minutes)
-    early = memory(inspector)
-    wait_for(page, lambda: board.time_s > start_s + 60 * minutes)
-    late = memory(inspector)
-    print(f"{minutes:g} minutes of the board's time, {sweeps(client) - first} sweeps:")
-    for name in early:
-        print(
-            f"  {name}: {early[name]:.1f} MB after a sixth of them, {late[name]:.1f} MB at the end"
-        )
+    sizes = []
+    for done in (minutes * sixth / 6 for sixth in range(1, 7)):
+        wait_for(page, lambda done=done: board.time_s > start_s + 60 * done)
+        sizes.append(memory(inspector))
+        shown = ", ".join(f"{name} {size:.1f} MB" for name, size in sizes[-1].items())
+        print(f"after {done:g} minutes, {sweeps(client) - first} sweeps: {shown}", flush=True)
+    early, late = sizes[0], sizes[-1]
     return all(late[name] < early[name] * (1 + MOST_GROWTH) + 0.5 for name in early)
 
 

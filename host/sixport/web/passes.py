@@ -16,6 +16,7 @@ from sixport.workflows.measuring import measure_at_board
 from sixport.workflows.operating import Operator
 
 _BATCH_S = 0.08  # between drawings: correcting a few points takes nearly as long as many
+_DRAWING_SHARE = 0.15  # of the time, at most, so that a slow computer draws less often
 _SLACK_S = 0.01  # by which a simulated board may run ahead of the clock
 
 
@@ -64,7 +65,7 @@ class Pass:
         self._board = station.simulated if paced else None
         self._offset_s = self._board.time_s - time.monotonic() if self._board else 0.0
         self._parts: list[Readings] = []
-        self._drawn, self._drawn_at_s = 0, time.monotonic()
+        self._drawn, self._draw_at_s = 0, time.monotonic() + _BATCH_S
 
     def measure(self) -> Measurement:
         """The whole sweep, corrected for its own drift."""
@@ -95,10 +96,12 @@ class Pass:
         ahead_s = self._board.time_s - time.monotonic() - self._offset_s if self._board else 0.0
         self._station.checkpoint(ahead_s * (ahead_s > _SLACK_S and not self._station.jobs_wait))
         fresh = self._parts[self._drawn :]
-        if fresh and time.monotonic() - self._drawn_at_s > _BATCH_S:
+        if fresh and time.monotonic() > self._draw_at_s:
+            began_s = time.thread_time()
             document = trace_document(self._corrected(fresh)) | {"sweep": self._number}
             self._station.hub.publish(f"arriving/{self._drawn}", document)
-            self._drawn, self._drawn_at_s = len(self._parts), time.monotonic()
+            rest_s = max(_BATCH_S, (time.thread_time() - began_s) / _DRAWING_SHARE)
+            self._drawn, self._draw_at_s = len(self._parts), time.monotonic() + rest_s
 
     def _corrected(self, parts: list[Readings]) -> Measurement:
         rows = [(part.frequency_hz, part.values, part.flags) for part in parts]

@@ -33,15 +33,15 @@ function forget() {
 function take(topic, value) {
   if (topic.startsWith("arriving/")) {
     set("arriving", [...state.arriving.filter(({ sweep }) => sweep === value.sweep), value]);
-  } else if (topic === "ended") {
+    return;
+  }
+  set(topic, value);
+  if (topic === "ended") {
     set(
       "arriving",
       state.arriving.filter(({ sweep }) => sweep > value.sweep),
     );
-  } else {
-    set(topic, value);
-  }
-  if (topic === "traces") {
+  } else if (topic === "traces") {
     const kept = value.list.map(({ key }) => `trace/${key}/`);
     for (const name of Object.keys(state)) {
       if (name.startsWith("trace/m") && !kept.includes(name)) delete state[name];
