@@ -88,6 +88,7 @@ class Frames:
         frame[_HEADER:-4] = payload
         self._send(frame, 0)
 
+    @micropython.native
     def keep_alive(self) -> None:
         if time.ticks_diff(time.ticks_us(), self._sent_us) > _QUIET_US:
             self.send("B", "")

@@ -134,7 +134,7 @@ class Instrument:
         if not isinstance(error, (CommandError, StateError, StorageError)):
             self._converter_failed = True
 
-    def converter_fault(self, tick: Callable[[], None]) -> str | None:
+    def converter_fault(self, tick: Callable[[], object]) -> str | None:
         try:
             sampler = self.sampler()
             sampler.chop(None)
@@ -145,7 +145,7 @@ class Instrument:
             return str(error)
         return None
 
-    def zero(self, tick: Callable[[], None]) -> None:
+    def zero(self, tick: Callable[[], object]) -> None:
         sampler, source = self.sampler(), self.source
         switched = source.on and not source.manual
         try:
@@ -157,7 +157,7 @@ class Instrument:
                 source.switch(True)
         self._zeroed_ms, self.zero_fault = time.ticks_ms(), None
 
-    def prepare(self, chop: bool, tick: Callable[[], None]) -> Sampler:
+    def prepare(self, chop: bool, tick: Callable[[], object]) -> Sampler:
         """The sampler, zeroed if that is due, and holding nothing old."""
         if chop and self.source.manual:
             raise StateError("a manual source cannot be chopped; set chop off")
@@ -178,7 +178,7 @@ class Instrument:
     def is_zeroed(self) -> bool:
         return self._zeroed_ms is not None
 
-    def zero_has_moved(self, tick: Callable[[], None]) -> bool:
+    def zero_has_moved(self, tick: Callable[[], object]) -> bool:
         """A glance with the source muted, where the board keeps its own zero."""
         if not (self._zeroes_itself() and self.source.on):
             return False

@@ -118,15 +118,16 @@ class Job:
             source.start(following)
         self._send(flags)
 
+    @micropython.native
     def _send_samples(self, left: int, overlap: bool) -> None:
         """Without Γ, its loop allocates nothing.
 
         Bytecode that needs more than eleven words of state takes them from the heap at each call,
         which costs some 150 µs. So the larger functions that this loop calls are native.
         """
-        source = self._instrument.source
+        source, take, scans, tick = self._instrument.source, self._take, self._scans, self._tick
         while left:
-            self._send(self._take(self._scans, overlap, self._tick) | source.flags())
+            self._send(take(scans, overlap, tick) | source.flags())
             if left != _ENDLESS:
                 left -= 1
 

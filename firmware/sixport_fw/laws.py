@@ -35,7 +35,7 @@ class Laws:
         self.crc = table.crc
         self._power: Power | None = None
 
-    def power(self, tick: Callable[[], None]) -> Power:
+    def power(self, tick: Callable[[], object]) -> Power:
         if self._power is None:
             gc.collect()
             power: Power = heap.load("power").Power(self.counts, self.foot_v, self.top_v)

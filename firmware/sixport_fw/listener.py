@@ -16,6 +16,7 @@ if TYPE_CHECKING:
 GO_ON = const(43)  # +
 ASK_AGAIN = const(63)  # ?
 _LEASE_MS = const(5000)
+_TICKS_A_LOOK = const(16)  # at the clock, which would slow a stream
 
 
 class Listener:
@@ -27,26 +28,25 @@ class Listener:
         self._heard_ms = time.ticks_ms()
         self.harmless: tuple[int, ...] = (GO_ON, ASK_AGAIN, CR)
         self.leased = False
-
-    def tick(self) -> None:
-        self._listen(0)
+        self._ticks = 0
 
     def ask(self, question: dict[str, Any]) -> None:
-        while self._listen(0) != NOTHING:  # a `+` sent twice must not answer this question too
+        while self.tick() != NOTHING:  # a `+` sent twice must not answer this question too
             pass
         answer = ASK_AGAIN
         while answer != GO_ON:
             if answer == ASK_AGAIN:
                 self._frames.send("A", question)
-            answer = self._listen(100)
+            answer = self.tick(100)
 
     @micropython.native
-    def _listen(self, wait_ms: int) -> int:
-        """With DTR low a write vanishes and seems to succeed, so only silence shows a host gone."""
+    def tick(self, wait_ms: int = 0) -> int:
+        """Returns what came. With DTR low writes seem to succeed, so only silence shows no host."""
         self._frames.keep_alive()
         byte = self._port.read(wait_ms)
         if byte == NOTHING:
-            if self.leased and time.ticks_diff(time.ticks_ms(), self._heard_ms) > _LEASE_MS:
+            self._ticks = ticks = (self._ticks + 1) % _TICKS_A_LOOK
+            if not ticks and self.leased and self._silent_ms() > _LEASE_MS:
                 raise Stopped
         elif byte in self.harmless:
             self._heard_ms = time.ticks_ms()
@@ -54,3 +54,6 @@ class Listener:
             self._port.unread(byte)
             raise Stopped
         return byte
+
+    def _silent_ms(self) -> int:
+        return time.ticks_diff(time.ticks_ms(), self._heard_ms)

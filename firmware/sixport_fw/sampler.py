@@ -97,7 +97,7 @@ class Sampler:
             self._offsets = array("i", [0] * 4)
 
     @micropython.native
-    def mean(self, scans: int, overlap: bool, tick: Callable[[], None]) -> int:
+    def mean(self, scans: int, overlap: bool, tick: Callable[[], object]) -> int:
         tick()
         self.clipped = self._scanner.scan(self.levels, overlap)
         largest = _scale(self.levels, self._factor, self._shift, self._offsets)
@@ -110,7 +110,7 @@ class Sampler:
             flags |= PICK_UP
         return flags
 
-    def majority(self, scans: int, overlap: bool, tick: Callable[[], None]) -> int:
+    def majority(self, scans: int, overlap: bool, tick: Callable[[], object]) -> int:
         """Of six means, the four of each channel that lie closest together, averaged."""
         flags = clipped = self.unsteady = 0
         for vote in range(_VOTES):
@@ -129,7 +129,7 @@ class Sampler:
         for channel in range(4):
             self.levels[channel] = self._votes[channel][vote]
 
-    def take_zero(self, tick: Callable[[], None]) -> None:
+    def take_zero(self, tick: Callable[[], object]) -> None:
         """Measures the offsets. The source must be off."""
         scans, clipped = self._in_the_dark(_ZERO_SCANS, tick)
         zero = [was + sum(levels) // _ZERO_SCANS for was, levels in zip(self._zero, scans)]
@@ -146,7 +146,7 @@ class Sampler:
             )
         self._offsets = self._zero = array("i", zero)
 
-    def zero_has_moved(self, tick: Callable[[], None]) -> bool:
+    def zero_has_moved(self, tick: Callable[[], object]) -> bool:
         """Whether it has, by enough to matter to the last sample. The source must be muted."""
         slight = max(max(self.levels), 0) >> _SLIGHT
         count, limit = self.converter.glance_scans, _GLANCE_SIGMAS * self._noise
@@ -156,7 +156,7 @@ class Sampler:
                 return True
         return False
 
-    def _in_the_dark(self, count: int, tick: Callable[[], None]) -> tuple[list[array[int]], int]:
+    def _in_the_dark(self, count: int, tick: Callable[[], object]) -> tuple[list[array[int]], int]:
         """Each channel's levels in `count` scans, and whether any clipped."""
         self.chop(None)
         self.converter.restart()
@@ -169,7 +169,7 @@ class Sampler:
         return scans, clipped
 
     @micropython.native
-    def _average(self, scans: int, overlap: bool, tick: Callable[[], None]) -> int:
+    def _average(self, scans: int, overlap: bool, tick: Callable[[], object]) -> int:
         """Averages `levels` with further scans. High and low bits add apart, to stay small."""
         levels, sums = self.levels, self._sums
         for i in range(8):

@@ -48,7 +48,7 @@ def calibration():
 
 
 def meets_rate(instrument, name, data, count, target):
-    samples = list(islice(instrument.stream(data=data), count))
+    samples = list(islice(instrument.stream(FREQUENCY_HZ, data=data), count))
     gaps_s = np.diff([sample.time_s for sample in samples])
     print(
         f"{name:17}{1 / gaps_s.mean():6.0f} frames/s (target {target:.0f}); "

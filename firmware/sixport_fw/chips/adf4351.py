@@ -21,6 +21,8 @@ _OUTPUT_ON = const(1 << 5)
 _VCO_OFF = const(1 << 11)
 _BAND_SELECT_US = const(200)  # lock detect may still show the old lock until then
 _LOCK_PATIENCE_US = const(20_000)
+_USUAL_LOCK_US = const(1000)  # after this there is no hurry
+_LOOKS_A_TURN = const(16)  # at lock detect, between two at the clock, which take far longer
 _WAKE_US = const(2000)  # for the oscillator's bias, before it picks a band. A guess, so it retries
 
 
@@ -135,8 +137,10 @@ class ADF4351:
             waited_us = time.ticks_diff(time.ticks_us(), self._started_us)
             if waited_us < _BAND_SELECT_US:
                 time.sleep_us(min(_BAND_SELECT_US - waited_us, _BAND_SELECT_US))
-            if locked():
-                return True
+            for _ in range(_LOOKS_A_TURN):
+                if locked():
+                    return True
             if not 0 <= waited_us <= _LOCK_PATIENCE_US:
                 return False
-            time.sleep_us(waited_us >> 5)
+            if waited_us > _USUAL_LOCK_US:
+                time.sleep_us(_USUAL_LOCK_US)

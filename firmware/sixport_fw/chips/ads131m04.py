@@ -33,6 +33,7 @@ _GLOBAL_CHOP = const(0x0700)  # with a delay of 16 modulator periods
 _BAD_CRC = const(-1)
 _WAS_RESET = const(-2)
 _MOST_BAD_FRAMES = const(8)
+_LOOKS_A_TURN = const(32)  # at DRDY, between two at the clock, which take far longer
 _REFERENCE_V = 1.2
 _NOISE_UV = (21.3, 10.7, 7.6, 5.4, 4.3, 3.4, 2.4, 1.9)  # at gain 1, by oversampling code
 
@@ -120,7 +121,8 @@ class ADS131M04(Converter):
                 self._await_result()
             elif overlap and time.ticks_diff(time.ticks_us(), self._read_us) > self._period_us:
                 self._exchange(self._idle)  # two results may be queued, and this is the older
-            self._read_us = time.ticks_us()
+            if overlap:
+                self._read_us = time.ticks_us()
             self._exchange(self._idle)
             if self._to_skip:
                 self._to_skip -= 1
@@ -138,9 +140,12 @@ class ADS131M04(Converter):
 
     @micropython.native
     def _await_result(self) -> None:
-        began = time.ticks_us()
-        while self._ready():
-            if time.ticks_diff(time.ticks_us(), began) > self._patience_us and self._ready():
+        ready, began = self._ready, time.ticks_us()
+        while True:
+            for _ in range(_LOOKS_A_TURN):
+                if not ready():
+                    return
+            if time.ticks_diff(time.ticks_us(), began) > self._patience_us and ready():
                 raise ConverterError("the ADS131M04 does not convert; check its clock and DRDY")
 
     @micropython.native
