@@ -127,3 +127,18 @@ def test_a_designed_kit_is_accepted_by_the_kit_command(design, cli):
 def test_bad_input_gets_one_line_and_writes_nothing(design, words, cause):
     design(words).refused(cause)
     assert list(Path().iterdir()) == []
+
+
+@pytest.mark.parametrize(
+    ("name", "eps_r"), [("5880NS", 2.2), ("RT/duroid 5880LZ", 1.96), ("Taconic TLC-30", 3)]
+)
+def test_a_substrate_by_its_makers_name(cli, name, eps_r):
+    assert f"εr {eps_r}," in cli("design", "microstrip", "--substrate", name).succeeded().out
+
+
+def test_no_copper_is_said_to_be_a_perfect_conductor(cli):
+    words = ["design", "microstrip", "--substrate", "FR4"]
+    run = cli(*words, "--copper", "0um").succeeded()
+    assert "copper taken as perfect" in run.out
+    assert "taken as perfect" in cli(*words, "--copper", "0oz", "--json").err
+    assert "perfect" not in cli(*words).out

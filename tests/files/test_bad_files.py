@@ -3,6 +3,7 @@
 import os
 import pickle
 import re
+from functools import partial
 from pathlib import Path
 
 import pytest
@@ -14,13 +15,20 @@ from sixport import FileError
 from sixport.files.stored import document as stored
 from sixport.files.stored.captures import load_captures
 from sixport.files.text import decoding as text
-from tests.files import test_exports, test_readings, test_touchstone
+from tests.files import test_exports, test_other_programs, test_readings, test_touchstone
 
 FUZZ_EXAMPLES = int(os.environ.get("SIXPORT_FUZZ", 100))  # raise it for a longer hunt
 SAMPLES = Path(__file__).parents[1] / "samples"
 MEASURED = "frequency_hz,gamma_re,gamma_im,u_gamma,flags,z0_ohm\n1e9,0.5,0,0.1,,50\n"
 MEASURED += "2e9,nan,nan,nan,no signal,50\n"
 TWO_PORT = "# MHz H MA R 50\n1 1 2 3 4 5 6 7 8\n! Port Impedance 50 0\n! 50 0\n1 2 0.5 9 0.2\n"
+MIXED = "[Version] 2.0\n# GHz Z RI\n[Number of Ports] 2\n[Mixed-Mode Order] D1,2 C1,2\n"
+MIXED += "[Network Data]\n1 90 1 2 3 4 5 20 7\n"
+BARE = "1e9 0.1 20\n1e9 0.2 30\n2e9 0.3 40\n"
+SAVER = "# Hz ShortR ShortI OpenR OpenI LoadR LoadI\n1000 -1 0 1 0 0.1 0 1 0 0.1 0 0 0\n"
+CALKIT = """{"standards": [{"type": "Open", "params": {"name": "o", "delay": 3, "C0": 5}},
+{"type": "Load", "params": {"Cparallel": 1e-14, "Z0": 51, "delay": 2, "loss": 2}}]}"""
+DATASHEET = '[[standard]]\nname = "open"\nC0 = 49.4\nC1 = "-0.3 fF/GHz"\ndelay = 29\nloss = 2\n'
 SEEDS = {
     "readings.csv": (sixport.load_readings, test_readings.CLEAN),
     "european.csv": (sixport.load_readings, test_readings.SAME["thousands points"]),
@@ -33,6 +41,13 @@ SEEDS = {
     "load.s1p": (sixport.load_measurement, test_touchstone.CLEAN),
     "load.ts": (sixport.read_network, "[Reference] 50\n" + test_touchstone.VERSION_2),
     "amplifier.s2p": (sixport.read_network, TWO_PORT),
+    "part.mdf": (sixport.read_network, test_other_programs.ACDATA),
+    "modes.ts": (sixport.read_network, MIXED),
+    "cells.csv": (sixport.read_network, "f_ghz,S11\n1,(0.1+0.2j)\n2,0.3-j0.1\n3,0.2\n"),
+    "bare.txt": (partial(sixport.load_sparameters, pairs="ma", average=True), BARE),
+    "saver.cal": (sixport.load_correction, SAVER),
+    "mine.calkit": (sixport.load_kit, CALKIT),
+    "datasheet.toml": (sixport.load_kit, DATASHEET),
     "kit.toml": (sixport.load_kit, (SAMPLES / "sixport-kit-v1.toml").read_text("utf-8")),
     "captures.json": (load_captures, (SAMPLES / "sixport-captures-v1.json").read_text("utf-8")),
 }

@@ -276,3 +276,19 @@ def test_a_workbook_that_unpacks_to_too_much_is_refused(tmp_path):
         archive.writestr("xl/more.xml", bytes(65_000_000))
     with pytest.raises(FileError, match="more than 64 MB"):
         sixport.load_readings(path)
+
+
+def test_a_calibration_from_one_workbook(cli, tmp_path):
+    from tests.instrument.boards import metered_laws, sim_calibration
+
+    sheets, words = {}, []
+    for k, standard in enumerate(sim_calibration().standards):
+        rows = np.column_stack([standard.readings.frequency_hz, standard.readings.values])
+        sheets[f"R={k}, a"] = [["frequency_hz", "v1", "v2", "v3", "v4"], *rows.tolist()]
+        truth = sixport.SParameters(standard.readings.sweep_hz, standard.gamma[:, None, None])
+        sixport.save(tmp_path / f"{k}.s1p", truth)
+        words.append(f"--standard={k}.s1p=bench.xlsx#R={k}, a")
+    workbook(tmp_path / "bench.xlsx", **sheets)
+    sixport.save(tmp_path / "laws.json", metered_laws())
+    cli("calibrate", "--detector", "laws.json", *words, "-o", "cal.json").succeeded()
+    np.testing.assert_allclose(sixport.load("cal.json").matrix, sim_calibration().matrix, atol=1e-3)

@@ -31,7 +31,7 @@ def elements_named(names: Collection[str], ports: int) -> Boolean:
 
 def nowhere_known(s: Complex) -> tuple[str, ...]:
     """The elements of S (F, n, n) that are NaN at every point, if any other is not."""
-    blank = np.isnan(s).all(axis=0)
+    blank = np.asarray(np.isnan(s).all(axis=0))
     return () if blank.all() else element_names(blank)
 
 

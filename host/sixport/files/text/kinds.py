@@ -79,8 +79,10 @@ _TEXTS = {
     r"\Afrequency_hz,eps_re,": "a table of a material's permittivity",
     r"\Apower_(w|mw|dbm),v1,": "a diode table, for `sixport detector fit`",
 }
-_FORMAT = re.compile(r"""(?:^|[{,])\s*"?format"?\s*[:=]\s*["']sixport-([a-z-]+)""", re.MULTILINE)
-_KIT = re.compile(r'^\s*\[\[\s*standard\s*\]\]|"standards?"\s*:\s*\[', re.MULTILINE)
+_FORMAT = re.compile(
+    r"""(?:^|[{,])[ \t]*+"?format"?\s*[:=]\s*["']sixport-([a-z-]+)""", re.MULTILINE
+)
+_KIT = re.compile(r'^[ \t]*+\[\[\s*standard\s*\]\]|"standards?"\s*:\s*\[', re.MULTILINE)
 _LOOKED_AT = 100_000  # characters
 
 
