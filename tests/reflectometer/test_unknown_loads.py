@@ -3,7 +3,8 @@
 import numpy as np
 import pytest
 
-from sixport import CalibrationError, Flag, calibrate, fit_detector
+from sixport import CalibrationError, Flag, SixportWarning, calibrate, fit_detector
+from sixport.standards.presets import ideal
 from sixport_sim import Bench
 from tests.reflectometer import simulated
 from tests.reflectometer import synthetic as syn
@@ -53,14 +54,44 @@ def test_a_resonance_in_one_load_is_not_smoothed_away():
     assert calibration.reflections[11, -1] == pytest.approx(loads[3][11], abs=0.005)
 
 
-def test_a_hint_that_points_the_wrong_way_is_flagged():
-    calibration = calibrate(syn.open_short_load(syn.hybrid(F), LOADS, hint=np.conj))
-    assert Flag.MIRROR_AMBIGUITY.raised(calibration.flags).all()
+def test_the_loads_overrule_a_hint_that_points_the_wrong_way():
+    with pytest.warns(SixportWarning, match="hints point to the mirror image"):
+        calibration = calibrate(syn.open_short_load(syn.hybrid(F), LOADS, hint=np.conj))
+    assert calibration.trusted.all()
+    np.testing.assert_allclose(calibration.reflections[:, 3:], np.column_stack(LOADS), atol=0.005)
 
 
 def test_a_hint_on_the_mirror_settles_nothing():
-    calibration = calibrate(syn.open_short_load(syn.hybrid(F), LOADS, hint=lambda gamma: -1))
+    board, loads = syn.hybrid(F[8:10]), [gamma[8:10] for gamma in LOADS]
+    calibration = calibrate(syn.open_short_load(board, loads, hint=lambda gamma: -1))
     assert Flag.MIRROR_AMBIGUITY.raised(calibration.flags).all()
+
+
+@pytest.mark.filterwarnings("ignore::sixport.SixportWarning")
+@pytest.mark.parametrize("seed", range(6))
+def test_delays_that_are_half_out_leave_each_point_right_or_flagged(seed):
+    rng = np.random.default_rng(seed)
+    low = rng.uniform(0.5e9, 3e9)
+    hz = np.linspace(low, low * rng.uniform(1.05, 1.5), [1, 3, 8][seed % 3])
+    ends, delays_ps = (
+        [("short", 0), ("open", 0), ("short", 3), ("open", 3)],
+        rng.uniform(30, 400, 4),
+    )
+    true, rough = (
+        [ideal(f"load {k}", end, ps[k], pad, known=False) for k, (end, pad) in enumerate(ends)]
+        for ps in (delays_ps, delays_ps * rng.uniform(0.5, 1.5, 4))
+    )
+    loads = [one.reflection(hz) for one in true]
+    standards = syn.open_short_load(syn.hybrid(hz), loads)
+    hinted = [one.measured(s.readings) for one, s in zip(rough, standards[3:], strict=True)]
+    calibration = calibrate(standards[:3] + hinted)
+    wrong = np.abs(calibration.reflections[:, 3:] - np.column_stack(loads)).max(axis=1) > 0.1
+    assert not (wrong & calibration.trusted).any()
+
+
+def test_a_load_with_gain_is_flagged():
+    calibration = calibrate(syn.open_short_load(syn.hybrid(F[:6]), [1.2 * g[:6] for g in LOADS]))
+    assert Flag.STANDARDS_DISAGREE.raised(calibration.flags).all()
 
 
 def test_no_hint_is_refused():

@@ -12,13 +12,13 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from sixport.core.arrays import Boolean, Complex, Integer, Real
+from sixport.core.hints import LONGEST, SHORTEST
 from sixport.network.origins import beta_in, extrapolate, half_turns_at_zero, half_turns_in_a_guide
 from sixport.network.trends import FEWEST_POINTS, follow_phase, wrap
 
 _CLEAR = np.radians(70)  # a root further than this from its estimate could have either sign
 _UNSURE = 0.1  # scales an agreement to below cos 70°, and keeps its sign
 _CLOSE = np.radians(30)  # how far a standard's phase strays for other causes than its length
-_SHORTEST, _LONGEST = 1 / 1.5, 2.0  # a true length over its estimate, which may be 50% off
 _COARSEST_STEP = np.pi / 3  # between neighbours: the square then turns by 120°, and may alias
 _MOST_ADVANCE = 0.02  # rad between neighbours: a delay's phase rises only by its noise
 _LOW_OCTAVES = 2  # of a sweep are extrapolated: higher up, dispersion bends the phase
@@ -144,7 +144,7 @@ def choose_sign(
 
 def _vouches(estimate: Estimate, off: Real | float, reach: Real | float) -> Boolean:
     """Whether a root that is `off` its estimate is the only one that an error of `reach` allows."""
-    alone = (off < _CLEAR) & (np.pi - off > (_LONGEST - 1) * reach + _CLOSE)
+    alone = (off < _CLEAR) & (np.pi - off > (LONGEST - 1) * reach + _CLOSE)
     return np.asarray(alone & (estimate.kind != "any line" and not estimate.exact))
 
 
@@ -170,7 +170,7 @@ def _may_alias(x: Real, drift: Real, estimate: Estimate, points: Integer) -> boo
     stated, strayed = (np.median(np.diff(y)[finest]) for y in (estimate.lag[points], drift))
     rivals = (stated - strayed + np.array([-np.pi, np.pi])) / stated if stated else np.zeros(2)
     advances = "line" in estimate.kind and stated - strayed < -_MOST_ADVANCE
-    rivalled = ((rivals > _SHORTEST) & (rivals < _LONGEST)).any()
+    rivalled = ((rivals > SHORTEST) & (rivals < LONGEST)).any()
     return bool(abs(strayed) > _COARSEST_STEP or advances or rivalled)
 
 

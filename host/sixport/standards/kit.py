@@ -70,6 +70,8 @@ class Circuit:
         inductance_h: in series with it, likewise.
         resistance_ohm: a match's, if it is not the system's impedance.
         inductance_first: the capacitance is across the termination alone, behind the inductance.
+        offset_load: the match is the kit's own load, connected again behind the offset. The
+            calibration finds that load's reflection from the two.
     """
 
     termination: Literal["short", "open", "match"] | complex
@@ -78,6 +80,7 @@ class Circuit:
     inductance_h: tuple[float, ...] = ()
     resistance_ohm: float | None = None
     inductance_first: bool = False
+    offset_load: bool = False
 
     def reflection(self, frequency_hz: Real, z0: float) -> Complex:
         """Γ (F,) at `frequency_hz` (F,), in a system of `z0` ohms."""
@@ -189,6 +192,12 @@ class Definition:
             return resample(self.model.frequency_hz, self.model.values, frequency_hz, name)
         return self.model.reflection(np.asarray(frequency_hz, dtype=float), self.z0)
 
+    def round_trip(self, frequency_hz: Real) -> Complex | None:
+        """(F,), the square of an offset load's line's transmission; None for another standard."""
+        if not (isinstance(self.model, Circuit) and self.model.offset_load and self.known):
+            return None
+        return self.model.offset.s(frequency_hz, self.z0)[1] ** 2
+
     def measured(self, readings: Readings) -> Standard:
         """This standard with its `readings`, as `calibrate` takes it."""
         if isinstance(self.model, Tabulated):
@@ -196,7 +205,16 @@ class Definition:
             standard = Standard(self.name, readings, table, self.uncertainty, self.known)
             return replace(standard, z0=None)  # a kit's impedance is stated to `calibrate`
         gamma = None if self.model is None else self.reflection(readings.sweep_hz)
-        return Standard(self.name, readings, gamma, self.uncertainty, self.known, slide=self.slide)
+        return Standard(
+            self.name,
+            readings,
+            gamma,
+            self.uncertainty,
+            self.known,
+            slide=self.slide,
+            delay_s=None if self.known or self.model is None else 2 * self.model.offset.delay_s,
+            round_trip=self.round_trip(readings.sweep_hz),
+        )
 
 
 @dataclass(frozen=True)

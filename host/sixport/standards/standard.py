@@ -1,5 +1,6 @@
 """A calibration standard: what was connected, and what the detectors read."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any
 
@@ -14,6 +15,7 @@ from sixport.core.readings import Readings
 from sixport.core.sparameters import SParameters
 from sixport.errors import InputError
 
+_POOREST_LOAD = 0.2  # |Γ|: a VSWR of 1.5
 _ABSURD_GAMMA = 1e3  # far beyond any standard, and small enough to square safely
 
 
@@ -50,6 +52,9 @@ class Standard:
         flags: (F,), the `Flag`s of `gamma`. The calibration inherits those of a known standard.
         z0: the impedance in ohms to which `gamma` refers, if a one-port has said so.
         slide: the sliding short or load of which this is one position, if any.
+        delay_s: there and back, if a hint was computed from a rough delay.
+        round_trip: (F,), for an offset load: the square of its line's transmission. The
+            calibration then finds the reflection of the kit's load, which is behind that line.
     """
 
     name: str
@@ -60,6 +65,8 @@ class Standard:
     flags: Integer
     z0: float | None
     slide: Slide | None
+    delay_s: float | None
+    round_trip: Complex | None
 
     def __init__(
         self,
@@ -72,6 +79,8 @@ class Standard:
         flags: ArrayLike = 0,
         z0: float | None = None,
         slide: Slide | None = None,
+        delay_s: float | None = None,
+        round_trip: ArrayLike | None = None,
     ) -> None:
         expect(readings, Readings, "load_readings")
         if slide and known:
@@ -87,6 +96,8 @@ class Standard:
             marks = np.broadcast_to(np.asarray(flags, dtype=np.int64), count)
             reflection = np.broadcast_to(np.asarray(given, dtype=complex), count)
             stated = np.broadcast_to(np.asarray(uncertainty, dtype=float), count)
+            if round_trip is not None:
+                round_trip = np.broadcast_to(np.asarray(round_trip, dtype=complex), count)
         except (TypeError, ValueError):
             raise InputError(
                 f"standard {name!r} needs a number for its gamma and its uncertainty, "
@@ -103,12 +114,19 @@ class Standard:
             raise InputError(f"standard {name!r} needs a finite gamma, or known=False")
         vars(self).update(name=name, readings=readings, gamma=reflection, uncertainty=stated)
         vars(self).update(known=known, flags=marks, z0=z0, slide=slide)
+        vars(self).update(delay_s=delay_s, round_trip=round_trip)
 
     def __repr__(self) -> str:
         kind = f"known to {self.uncertainty.max():.2g}" if self.uncertainty.any() else "exact"
         flagged = f", {np.count_nonzero(self.flags)} flagged" * bool(self.flags.any())
         kind = kind if self.known else "a slide's position" if self.slide else "an unknown load"
         return f"<Standard {self.name!r}: {kind}{flagged}\n  {self.readings!r}>"
+
+
+def the_load(gammas: Iterable[Complex]) -> int | None:
+    """Which of these standards, each given by its Γ over a sweep, is the load, if any is."""
+    sizes = [float(np.median(np.abs(gamma))) for gamma in gammas]
+    return int(np.argmin(sizes)) if sizes and min(sizes) < _POOREST_LOAD else None
 
 
 def _with_own_uncertainty(stated: Real, table: SParameters) -> Real:

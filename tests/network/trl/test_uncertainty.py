@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 
+from sixport import save_propagation
 from sixport.network import Line, Reflect, Tolerances, calibrate_trl
 from tests.network.trl.setups import Analyser, cascade, gaussian, matrix
 
@@ -164,3 +165,15 @@ def test_a_long_sweep_in_parts_has_the_budget_of_the_whole(monkeypatch):
         assert parts.uncertainties[cause] == pytest.approx(whole.uncertainties[cause], abs=1e-7)
     sizes = [np.linalg.norm(one.result.shared, axis=-1) for one in (parts, whole)]
     assert sizes[0] == pytest.approx(sizes[1], rel=0.03)
+
+
+def test_the_lines_impedance_is_written_with_an_honest_uncertainty(tmp_path):
+    analyser = Analyser(np.linspace(2e9, 20e9, 600), loss_np_per_m=10, noise=1e-3)
+    stated = Tolerances(noise=1e-3, repeatability=0, line_length_m=0)
+    assert analyser.calibrate(0, 3e-3).line_impedance_ohm is None
+    calibration = analyser.calibrate(0, 3e-3, 11e-3, capacitance_f_per_m=140e-12, tolerances=stated)
+    save_propagation(tmp_path / "lines.csv", calibration)
+    table = np.genfromtxt(tmp_path / "lines.csv", delimiter=",", names=True)
+    truth = analyser.gamma / (2j * np.pi * analyser.f * 140e-12)
+    error = table["z_re_ohm"] + 1j * table["z_im_ohm"] - truth
+    assert np.mean(np.abs(error / table["u_z_ohm"]) ** 2) == pytest.approx(1, abs=0.15)

@@ -33,14 +33,18 @@ def parse_definition(text: str, *, z0: float = 50.0) -> Definition:
 
     `text` is short, open or match; one of those behind a delay and a pad, each one way
     (`short+50ps`, `open+150ps+3dB`); a polar Γ (`0.68@81`, in degrees); a rectangular one
-    (`0.3-0.2j`); or the name of a one-port file.
+    (`0.3-0.2j`); or the name of a one-port file. `load+30ps` is an offset load.
     """
     termination = parse_termination(text)
     if termination is not None:
         return Definition(text.strip().lower(), Circuit(termination), z0=z0)
     end, *parts = (part.strip() for part in text.split("+"))
-    if end.lower() in TERMINATIONS and not os.path.lexists(text):
-        circuit = Circuit(TERMINATIONS[end.lower()], _offset(text, parts))
+    kind = "match" if is_offset_load(end) else TERMINATIONS.get(end.lower())
+    if kind and not os.path.lexists(text):
+        offset = _offset(text, parts)
+        if is_offset_load(end) and not offset.delay_s:
+            raise InputError("an offset load needs its line's one-way delay, as in load+30ps")
+        circuit = Circuit(kind, offset, offset_load=kind == "match" and offset.delay_s != 0)
         return Definition("".join(text.split()), circuit, z0=z0)
     if not re.search(r"\.[a-z]\w*$", text, re.IGNORECASE) and not os.path.lexists(text):
         raise InputError(
@@ -48,6 +52,11 @@ def parse_definition(text: str, *, z0: float = 50.0) -> Definition:
             "a value like 0.68@81 or 0.3-0.2j, or the name of a Touchstone file"
         )
     return Definition(Path(text).stem, load_tabulated(text, 1, z0), z0=z0)
+
+
+def is_offset_load(name: str) -> bool:
+    """Whether a standard's type or name is "offset load", however that is spelt."""
+    return re.fullmatch(r"offset[ _-]?(load|match)", name.strip().lower()) is not None
 
 
 def _offset(text: str, parts: list[str]) -> Offset:

@@ -76,6 +76,7 @@ def load_correction(
 
 def _body(standards: Standards) -> dict[str, Any]:
     optional = {"switch_terms": standards.switch_terms, "isolation": standards.isolation}
+    optional["round_trips"] = standards.round_trips
     connections = [
         {
             "names": standards.labels[k],
@@ -108,6 +109,7 @@ def _standards(body: Mapping[str, Any]) -> Standards:
 
     labels = np.array(each("names"), dtype=str).reshape(len(connections), ports)
     switch, isolation = body.get("switch_terms"), body.get("isolation")
+    trips = body.get("round_trips")
     standards = Standards(
         method=body["method"],
         frequency_hz=frequency_hz,
@@ -120,6 +122,7 @@ def _standards(body: Mapping[str, Any]) -> Standards:
         isolation=None if isolation is None else from_pairs(isolation, *shape),
         tolerances=Tolerances(**body["tolerances"]),
         z0=float(body["z0"]),
+        round_trips=None if trips is None else from_pairs(trips, len(labels), *shape[:2]),
         hint=Hint(**body.get("hint", {})),
     )
     stacks = {

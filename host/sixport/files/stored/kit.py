@@ -16,7 +16,12 @@ from sixport.core.units import DB_PER_NEPER, format_quantity, parse_quantity
 from sixport.errors import FileError, InputError
 from sixport.files.atomic import PathLike, check_kind
 from sixport.files.formats import datasheet, librevna
-from sixport.files.formats.definitions import TERMINATIONS, load_tabulated, parse_termination
+from sixport.files.formats.definitions import (
+    TERMINATIONS,
+    is_offset_load,
+    load_tabulated,
+    parse_termination,
+)
 from sixport.files.limits import MAX_STANDARDS
 from sixport.files.stored.document import checked_document, parse_document, save_document
 from sixport.files.text.decoding import fault, quote
@@ -233,11 +238,15 @@ def _circuit(entry: _Entry, z0: float) -> Circuit:
     if "type" in entry and "gamma" in entry:
         raise InputError("give its type or its gamma, not both")
     kind = _words(entry, "type") or _words(entry, "name")
-    termination = TERMINATIONS.get(kind.lower())
+    offset_load = is_offset_load(kind) and "gamma" not in entry
+    if offset_load and not _offset(entry, z0).delay_s:
+        raise InputError("an offset load needs the delay or the length of its line")
+    termination = "match" if offset_load else TERMINATIONS.get(kind.lower())
     end = parse_termination(str(entry["gamma"])) if "gamma" in entry else termination
     if end is None and "type" in entry:
         raise InputError(
-            f'its type is "short", "open", "match", "sliding short" or "sliding load", '
+            'its type is "short", "open", "match", "offset load", "sliding short" or '
+            '"sliding load", '
             f"not {quote(kind)}"
         )
     if end is None:
@@ -253,6 +262,7 @@ def _circuit(entry: _Entry, z0: float) -> Circuit:
         _polynomial(entry, "inductance", "H"),
         _value(entry, "resistance", "ohm") if "resistance" in entry else None,
         inductance_first=_switch(entry, "inductance_first", default=False),
+        offset_load=offset_load,
     )
 
 
@@ -358,7 +368,7 @@ def _model_entry(model: Circuit | Offset | Tabulated | None) -> _Entry:
         }
         entry = {key: format_quantity(x, unit, 12) for key, (x, unit) in quantities.items() if x}
         return entry | ({"pad": f"{model.pad_db:.12g} dB"} if model.pad_db else {})
-    end = model.termination
+    end = "offset load" if model.offset_load else model.termination
     optional = {
         "capacitance": model.capacitance_f or None,
         "inductance": model.inductance_h or None,

@@ -1,6 +1,7 @@
 """From a user's connections to a solved calibration."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -11,6 +12,7 @@ from sixport.network.classic import methods
 from sixport.network.classic.calibration import ClassicCalibration
 from sixport.network.classic.connections import Connection, add_definition, add_reading
 from sixport.network.classic.hint import Hint
+from sixport.network.classic.offset_load import round_trips
 from sixport.network.classic.standards import Standards
 from sixport.network.inputs import Stacker
 from sixport.network.tolerances import Tolerances
@@ -78,7 +80,27 @@ def calibrate_classic(
         hint=Hint.of(connections, ports, cutoff_hz),
         inputs=stacker.inputs,
     )
-    return ClassicCalibration(standards)
+    return ClassicCalibration(_with_offset_load(standards, connections))
+
+
+def _with_offset_load(standards: Standards, connections: Sequence[Connection]) -> Standards:
+    """An offset load shows what the load reflects, so the load's own definition is dropped."""
+    trips = round_trips(
+        connections, standards.frequency_hz, standards.definitions, standards.reflects
+    )
+    if trips is None:
+        return standards
+    kind = methods.METHODS[standards.method]
+    if kind.leaky:
+        raise InputError("an offset load cannot be solved together with leakage; leave it out")
+    trips[..., 1:] *= not kind.forward_only
+    is_load = (trips == 1).all(axis=1)
+    return replace(
+        standards,
+        definitions=standards.definitions * ~is_load[:, None, :, None],
+        uncertainty=standards.uncertainty * ~is_load,
+        round_trips=trips,
+    )
 
 
 def _switch(terms: Sequence[Sweep], stacker: Stacker, method: methods.Method) -> Complex:

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from sixport.core.arrays import Complex, Real
+from sixport.core.hints import typical_delay
 from sixport.errors import InputError
 from sixport.network.classic.connections import Connection
 from sixport.network.origins import beta_in
@@ -14,7 +15,6 @@ from sixport.network.signs import Estimate, Sign, choose_sign
 from sixport.standards.kit import Circuit, Offset
 
 _ROUNDING = 1e-9  # of a Γ that was typed as a magnitude and an angle
-_MOST_ADVANCE = np.pi / 4  # between a table's points: more is a delay of over 7/8 of a turn
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -54,7 +54,7 @@ class Hint:
     def choose(self, frequency_hz: Real, root: Complex, value: Complex, *, thru: bool) -> Sign:
         """The sign of `root` (F,), a thru's S21 or a reflect's Γ, whose estimate is `value`."""
         omega = 2 * np.pi * frequency_hz
-        lag = omega * (_delay_in(omega, value) if self.delay_s is None else self.delay_s)
+        lag = omega * (typical_delay(frequency_hz, value) if self.delay_s is None else self.delay_s)
         if thru:
             said = np.any(value != 1)
             estimate = Estimate(value, lag, "line" if said else "any line", self.exact and said)
@@ -69,10 +69,3 @@ def _line(definition: object) -> Offset | None:
     model = getattr(definition, "model", None)
     line = model.offset if isinstance(model, Circuit) else model
     return line if isinstance(line, Offset) else None
-
-
-def _delay_in(omega: Real, value: Complex) -> float:
-    """The typical group delay of an estimate that came as a table."""
-    steps = (np.angle(value[:-1] * value[1:].conj()) + _MOST_ADVANCE) % (2 * np.pi) - _MOST_ADVANCE
-    steps[np.abs(steps) < _ROUNDING] = 0
-    return float(np.median(steps / np.diff(omega))) if len(steps) else 0.0

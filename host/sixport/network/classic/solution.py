@@ -6,9 +6,9 @@ from dataclasses import dataclass, fields, replace
 import numpy as np
 
 from sixport.core.arrays import Boolean, Complex, Integer, Real
-from sixport.core.flags import NetworkFlag
+from sixport.core.flags import NetworkFlag, describe_spans
 from sixport.errors import CalibrationError
-from sixport.network.classic import methods, verdict
+from sixport.network.classic import methods, offset_load, verdict
 from sixport.network.classic.standards import Standards
 from sixport.network.classic.terms import Terms
 from sixport.network.signs import describe_overruled
@@ -69,6 +69,7 @@ def _solve(standards: Standards) -> ClassicSolution:
     method, solvable = methods.METHODS[standards.method], verdict.sound_readings(standards)
     raw, s = readings(standards, standards.raw), standards.definitions.copy()
     solvable &= np.isfinite(raw).all(axis=(0, 2, 3))
+    s = with_load(standards, raw, s)
     unsure, overruled = np.zeros_like(solvable), False
     if method.finder and solvable.any():
         at = standards.frequency_hz[solvable]
@@ -76,9 +77,15 @@ def _solve(standards: Standards) -> ClassicSolution:
         unsure[solvable], overruled = sign.ambiguous, sign.overruled
 
     merit = methods.merit(standards, s)
+    if standards.round_trips is not None:
+        turned = offset_load.spread(standards.round_trips)
+        merit = merit * turned
     solvable &= (merit > verdict.SINGULAR) & np.isfinite(s).all(axis=(0, 2, 3))
     weak = merit < verdict.WEAK
     diagnoses = verdict.name_weakness(standards, weak)
+    if standards.round_trips is not None and (still := weak & (turned < verdict.WEAK)).any():
+        spans = describe_spans(standards.frequency_hz, still)
+        diagnoses = (f"the offset load's line is near a whole number of half waves at {spans}",)
     if not solvable.any():
         cause = diagnoses[0] if diagnoses else f"{standards.method} needs {method.needs}"
         raise CalibrationError(f"the standards give no solution at any frequency: {cause}")
@@ -115,6 +122,12 @@ def readings(standards: Standards, raw: Complex) -> Complex:
         return np.where(used, raw, 0)
     idle = 0 if standards.isolation is None else standards.isolation
     return np.where(used, standards.prepared(np.where(used, raw, idle)), 0)
+
+
+def with_load(standards: Standards, raw: Complex, s: Complex) -> Complex:
+    """The definitions (..., K, F, n, n), with the load as any offset load shows it."""
+    trips = standards.round_trips
+    return s if trips is None else offset_load.with_load_found(raw, s, trips, standards.reflects)
 
 
 def solve_runs(standards: Standards, raw: Complex, s: Complex, solvable: Boolean) -> Terms:

@@ -30,6 +30,8 @@ class Standards(Brief):
         known: (K,).
         switch_terms: (F, n), a/b of each port while another drives.
         isolation: (F, n, n), what is read with no path between the ports.
+        round_trips: (K, F, n), with an offset load: 1 for the load, the square of its line's
+            transmission for the offset load, and 0 for the other standards.
         hint: what else was said of the unknown standard.
         inputs: the flags and errors that came with the readings and the definitions.
     """
@@ -45,6 +47,7 @@ class Standards(Brief):
     isolation: Complex | None = None
     tolerances: Tolerances = field(default_factory=Tolerances)
     z0: float = 50.0
+    round_trips: Complex | None = None
     hint: Hint = field(default_factory=Hint)
     inputs: Inputs = field(default_factory=Inputs)
 
@@ -70,6 +73,11 @@ class Standards(Brief):
     def transmits(self) -> Boolean:
         """(K,), true for a thru or an attenuator."""
         return np.asarray(self.joined.any(axis=(1, 2)))
+
+    @property
+    def reflects(self) -> Boolean:
+        """(K,), true for a known one-port standard."""
+        return np.asarray(self.known & ~self.transmits)
 
     def name(self, connection: int) -> str:
         """A connection as it was typed, such as "short" or "match,short,open"."""
@@ -110,5 +118,6 @@ class Standards(Brief):
             definitions=moved(self.definitions),
             switch_terms=None if switch is None else moved(switch[None])[0],
             isolation=None if leak is None else moved(leak[None])[0],
+            round_trips=None if self.round_trips is None else moved(self.round_trips),
             inputs=self.inputs.on(frequency_hz),
         )

@@ -9,7 +9,7 @@ from sixport.core.arrays import Boolean, Complex, Integer, Real
 from sixport.core.propagation import Draws
 from sixport.core.sparameters import SParameters
 from sixport.network.classic.methods import used_entries
-from sixport.network.classic.solution import ClassicSolution, readings, solve_runs
+from sixport.network.classic.solution import ClassicSolution, readings, solve_runs, with_load
 from sixport.network.classic.standards import Standards
 from sixport.network.classic.terms import Terms
 from sixport.network.experiment import Experiment
@@ -116,7 +116,7 @@ class ClassicExperiment(Experiment):
         raw, s = np.broadcast_arrays(
             readings(self._drawn(draws), raw), s + change if np.ndim(change) else s
         )
-        return solve_runs(standards, raw, s, self.solution.solvable)
+        return solve_runs(standards, raw, with_load(standards, raw, s), self.solution.solvable)
 
     def result(self, draws: Draws) -> Complex:
         standards, ports = self.standards, self.standards.ports

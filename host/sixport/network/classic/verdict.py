@@ -69,7 +69,7 @@ def check_paths(standards: Standards) -> None:
 
 def name_weakness(standards: Standards, weak: Boolean) -> tuple[str, ...]:
     """Sentences that name the standards which coincide where the kit is weak."""
-    reflects = np.flatnonzero(standards.known & ~standards.transmits)
+    reflects = np.flatnonzero(standards.reflects)
     pairs: dict[tuple[str, str], Boolean] = {}
     for port in range(0 if METHODS[standards.method].leaky else standards.ports):
         gamma = standards.definitions[:, :, port, port]
@@ -89,7 +89,8 @@ def scatter(standards: Standards, terms: Terms, raw: Complex, s: Complex) -> Rea
     """(F,), the rms misfit for each equation to spare. It is zero where there are none."""
     used = used_entries(standards)
     misfit = np.where(used[:, None], terms.misfit(raw, s), 0)
-    spare = int(used.sum()) - METHODS[standards.method].terms
+    loads = 0 if standards.round_trips is None else standards.round_trips.any(axis=(0, 1)).sum()
+    spare = int(used.sum() - loads) - METHODS[standards.method].terms
     rms: Real = np.sqrt(np.sum(np.abs(misfit) ** 2, axis=(0, 2, 3)) / max(spare, 1))
     return rms
 

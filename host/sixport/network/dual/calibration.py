@@ -90,7 +90,12 @@ class DualCalibration(NetworkCalibration):
         covariance = fit.covariance[:, -8:, -8:]
         flags = self._feed_flags | fit.seen[-1].flags_of(fit.s[-1], covariance)
         return SParameters(
-            self.frequency_hz, fit.s[-1], covariance=covariance, flags=flags, z0=self.ports[0].z0
+            self.frequency_hz,
+            fit.s[-1],
+            covariance=covariance,
+            flags=flags,
+            z0=self.ports[0].z0,
+            shared=fit.shared()[:, fit.places[-1]],
         )
 
     def _experiment(self, device: DualReadings, reciprocal: bool = False) -> DualExperiment:

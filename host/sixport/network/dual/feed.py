@@ -16,7 +16,7 @@ import numpy as np
 
 from sixport.core.arrays import Complex, Integer, Real
 from sixport.core.least_squares import blocks, covariance_of, minimise
-from sixport.network.dual.reflections import Reflections, as_real, whitening
+from sixport.network.dual.reflections import Reflections, as_real, principal_parts, whitening
 from sixport.network.error_terms import entries
 
 _LIKELY_MATCH = 0.3  # keeps a match that the standards leave open finite, and honestly uncertain
@@ -61,6 +61,17 @@ class JointFit:
         at = slice(4 * self.states, 4 * self.states + 2)
         uncertainty: Real = np.sqrt(np.trace(self.covariance[:, at, at], axis1=1, axis2=2))
         return uncertainty
+
+    def shared(self) -> Complex:
+        """(F, P, M), the part of the unknowns' errors that the boards share over their sweeps."""
+        if not any(one.shared.size for one in self.seen):
+            return np.zeros((*self.unknowns.shape, 0), dtype=complex)
+        whiten = whitening(np.stack([one.covariance for one in self.seen], axis=1))
+        slopes = _linearised(self.unknowns, self.places, self.states)[1]
+        # Least squares moves the unknowns by (JᵀWJ)⁻¹·JᵀW·δρ.
+        weighted = slopes.mT @ whiten.mT @ whiten
+        moves = [one.moved_by(weighted[:, c]) for c, one in enumerate(self.seen)]
+        return principal_parts(self.covariance @ np.concatenate(moves, axis=-1))
 
     def typical_noise(self, connections: int) -> float:
         """The median uncertainty of an S-parameter of the first so many connections."""
@@ -141,21 +152,26 @@ def _refine(seen: tuple[Reflections, ...], start: Complex, places: Integer) -> J
     return JointFit(seen, unknowns.view(complex), places, covariance_of(curvature), chi2)
 
 
+def _linearised(unknowns: Complex, places: Integer, states: int) -> tuple[Complex, Real]:
+    """ρ (F, C, K, 2), and the slopes (F, C, K, 2, 2, 2P) of its parts by those of the unknowns."""
+    count = unknowns.shape[1]
+    steps = _STEP * np.eye(count + 1, count, k=-1).astype(complex)
+    predicted = predict(steps + unknowns[:, None], places, states)
+    slopes = np.moveaxis(predicted[:, 1:] - predicted[:, :1], 1, -1) / _STEP
+    return predicted[:, 0], as_real(slopes[..., None, :])
+
+
 def _minimise(
     rho: Complex, whiten: Real, start: Complex, places: Integer
 ) -> tuple[Real, Real, Real]:
     states, count = rho.shape[2], start.shape[1]
-    steps = _STEP * np.eye(count + 1, count, k=-1).astype(complex)
     prior = np.eye(2 * count)[2 * states : 4 * states + 2] / _LIKELY_MATCH
 
     def model(parts: Real, which: Integer) -> tuple[Real, Real]:
-        predicted = predict(steps + parts.view(np.complex128)[:, None], places, states)
-        slopes = np.moveaxis(predicted[:, 1:] - predicted[:, :1], 1, -1) / _STEP
-        miss = (predicted[:, 0] - rho[which])[..., None].view(float)
+        predicted, slopes = _linearised(parts.view(np.complex128), places, states)
+        miss = (predicted - rho[which])[..., None].view(float)
         residual = (whiten[which] @ miss[..., None]).reshape(len(parts), -1)
-        jacobian = (whiten[which] @ as_real(slopes[..., None, :])).reshape(
-            len(parts), -1, 2 * count
-        )
+        jacobian = (whiten[which] @ slopes).reshape(len(parts), -1, 2 * count)
         priors = np.broadcast_to(prior, (len(parts), *prior.shape))
         return np.hstack([residual, parts @ prior.T]), np.hstack([jacobian, priors])
 

@@ -20,6 +20,7 @@ from sixport.network.dual.reflections import (
     Reflections,
     as_real,
     check_switch,
+    principal_parts,
     reflections_of,
     whitening,
 )
@@ -75,7 +76,7 @@ def measure_reciprocal(
 
 def solve_reciprocal(seen: Reflections, estimate: Estimate, z0: float = 50.0) -> SParameters:
     """`measure_reciprocal` from ρ, and an `estimate` of S21."""
-    s11, s22, product, covariance, chi2 = _fit(seen)
+    s11, s22, product, covariance, moves, chi2 = _fit(seen)
     freedom = 2 * seen.rho.shape[1] - 6
     strength = 1 / np.trace(seen.covariance, axis1=-2, axis2=-1).max(axis=-1)
     gain = np.trace(covariance[:, :2, :2], axis1=1, axis2=2) * np.median(strength, axis=1)
@@ -94,7 +95,10 @@ def solve_reciprocal(seen: Reflections, estimate: Estimate, z0: float = 50.0) ->
     slopes[:, 0, 0], slopes[:, 1, 2], slopes[:, 2, 2], slopes[:, 3, 1] = 1, slope, slope, 1
     s, covariance = two_port(s11, s21, s21, s22), as_real(slopes) @ covariance @ as_real(slopes).mT
     flags |= NetworkFlag.SIGN_AMBIGUITY.where(either & transmits) | seen.flags_of(s, covariance)
-    return SParameters(seen.frequency_hz, s, covariance=covariance, flags=flags, z0=z0)
+    shared = principal_parts(as_real(slopes) @ moves)[:, np.array([[0, 1], [2, 3]])]
+    return SParameters(
+        seen.frequency_hz, s, covariance=covariance, flags=flags, z0=z0, shared=shared
+    )
 
 
 def misfit_widening(chi2: Real, freedom: int) -> Real:
@@ -108,8 +112,8 @@ def disagrees(chi2: Real, freedom: int) -> Boolean:
     return chi2 > _SLACK * chi2_quantile(freedom, _FLAG_SIGMAS)
 
 
-def _fit(seen: Reflections) -> tuple[Complex, Complex, Complex, Real, Real]:
-    """S11, S22 and S21², their covariance (F, 6, 6), and χ²."""
+def _fit(seen: Reflections) -> tuple[Complex, Complex, Complex, Real, Real, Real]:
+    """S11, S22 and S21²; their covariance (F, 6, 6) and shared errors (F, 6, M); and χ²."""
     rho1, rho2 = np.moveaxis(seen.rho, -1, 0)
     variance = np.trace(seen.covariance, axis1=-2, axis2=-1)
     weight = 1 / variance.sum(axis=-1)
@@ -128,7 +132,9 @@ def _fit(seen: Reflections) -> tuple[Complex, Complex, Complex, Real, Real]:
         step = covariance @ design.mT @ target
         step11, step22, rest = step[..., 0].view(complex).T
         s11, s22, product = s11 + step11, s22 + step22, rest + step11 * step22
-    return s11, s22, product, covariance, ((design @ step - target) ** 2).sum(axis=(1, 2))
+    by_state = design.reshape(len(s11), -1, 2, 6).mT @ whiten
+    moves = covariance @ seen.moved_by(by_state[:, :, None] @ levers)
+    return s11, s22, product, covariance, moves, ((design @ step - target) ** 2).sum(axis=(1, 2))
 
 
 def _root(

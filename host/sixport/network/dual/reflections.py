@@ -9,7 +9,8 @@ from sixport.core.arrays import Complex, Integer, Real
 from sixport.core.flags import NetworkFlag
 from sixport.core.grid import describe_band
 from sixport.errors import CalibrationError, InputError
-from sixport.reflectometer import Calibration, Flag, Readings, measure
+from sixport.network.shared_errors import Slopes
+from sixport.reflectometer import Calibration, Flag, Measurement, Readings, measure
 
 FEWEST_STATES = 3  # a reciprocal device has three unknowns, and each state gives one equation
 # These come with an error bar that is long in the doubtful direction, so the other states decide.
@@ -57,17 +58,28 @@ class Reflections:
         rho: (F, K, 2).
         covariance: (F, K, 2, 2, 2), of each one's real and imaginary parts.
         flags: (F,), the reflectometers' `Flag`s, over all states and both ports.
+        shared: (F, K, 2, M), the part of each one's error that its whole sweep shares, such as
+            that of a fitted drift. Each sweep's M causes are its own.
     """
 
     frequency_hz: Real
     rho: Complex
     covariance: Real
     flags: Integer
+    shared: Complex
 
     @property
     def faults(self) -> Integer:
         """(F,), `NetworkFlag`s for the readings that the other states cannot make up for."""
         return _adopted(self.flags & ~int(_OUTVOTED))
+
+    def moved_by(self, gains: Real) -> Real:
+        """(F, P, 2·K·M), what the shared errors do to P numbers whose slopes by ρ are `gains`.
+
+        `gains` is (F, K, 2, P, 2): for each state and port, by ρ's real and imaginary parts.
+        """
+        moves = gains @ np.stack([self.shared.real, self.shared.imag], axis=-2)
+        return np.moveaxis(moves, 3, 1).reshape(len(moves), moves.shape[3], -1)
 
     def at(self, points: Integer) -> "Reflections":
         """The same at some of its points."""
@@ -124,7 +136,29 @@ def reflections_of(ports: Sequence[Calibration], readings: DualReadings) -> Refl
     missing = ~(np.isfinite(rho) & np.isfinite(covariance).all(axis=(-2, -1)))
     rho[missing], covariance[missing] = 0, _UNKNOWN * np.eye(2)
     flags = np.bitwise_or.reduce(flags, axis=(1, 2))
-    return Reflections(readings.frequency_hz, rho, covariance, flags)
+    shared = _shared(measured, rho.shape)
+    shared[missing] = 0
+    return Reflections(readings.frequency_hz, rho, covariance, flags, shared)
+
+
+def _shared(measured: Sequence[Sequence[Measurement]], shape: tuple[int, ...]) -> Complex:
+    """(F, K, 2, M), each sweep's shared errors, with zeros where it has fewer than another."""
+    each = {
+        (state, port): np.nan_to_num(one.shared).reshape(shape[0], -1)
+        for state, both in enumerate(measured)
+        for port, one in enumerate(both)
+        if one.shared is not None
+    }
+    shared = np.zeros((*shape, max((one.shape[1] for one in each.values()), default=0)), complex)
+    for (state, port), modes in each.items():
+        shared[:, state, port, : modes.shape[1]] = modes
+    return shared
+
+
+def principal_parts(modes: Real) -> Complex:
+    """(F, P, M), the main combinations of `modes` (F, 2P, K), whose parts are interleaved."""
+    values = np.moveaxis(modes[:, 0::2] + 1j * modes[:, 1::2], -1, 0)
+    return Slopes.joined([Slopes(values, np.zeros(len(values), dtype=bool))]).principal_modes()
 
 
 def check_switch(readings: DualReadings, name: str) -> None:

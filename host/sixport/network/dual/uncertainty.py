@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from sixport.core.arrays import Complex, Integer
-from sixport.core.covariance import square_root
+from sixport.core.covariance import as_parts, covariance_of_modes, square_root
 from sixport.core.flags import NetworkFlag
 from sixport.core.propagation import Draws
 from sixport.core.sparameters import SParameters
@@ -32,14 +32,17 @@ class DualExperiment(Experiment):
         widening = np.maximum(
             misfit_widening(chi2, freedom), misfit_widening(before.chi2, before.freedom)
         )
-        self._root = square_root(fit.covariance * widening[:, None, None])
+        shared = fit.shared()
+        own = square_root(fit.covariance * widening[:, None, None] - covariance_of_modes(shared))
+        self._root = np.concatenate([as_parts(shared), own], axis=-1)
+        self._is_shared = (True,) * shared.shape[-1] + (False,) * own.shape[-1]
         self._flags = flags | NetworkFlag.PHASE_STATES_DISAGREE.where(disagrees(chi2, freedom))
 
     @property
     def causes(self) -> dict[str, Cause]:
         # The kit's typical noise serves ε_eff and loss. Here the fit's own covariance replaces it.
         others = {name: c for name, c in self._kit.causes.items() if not name.startswith("noise")}
-        return {_BOARDS: Cause(self._root.shape[-1], real=True), **others}
+        return {_BOARDS: Cause(self._root.shape[-1], real=True, shared=self._is_shared), **others}
 
     @property
     def z0(self) -> float:

@@ -88,6 +88,24 @@ class TrlCalibration(NetworkCalibration):
         uncertainty: Real = DB_PER_NEPER * np.sqrt(self._gamma_covariance[:, 0, 0])
         return uncertainty
 
+    @property
+    def line_impedance_ohm(self) -> Complex | None:
+        """(F,), Z = γ/(jωC + G), if the lines' capacitance was given."""
+        if self.kit.capacitance_f_per_m is None:
+            return None
+        with np.errstate(all="ignore"):
+            return np.asarray(self.kit.line_impedance(self.gamma), dtype=complex)
+
+    @property
+    def line_impedance_uncertainty_ohm(self) -> Real | None:
+        """(F,), its √(var re + var im): from γ, and the `reference_impedance` tolerance for C."""
+        if (impedance := self.line_impedance_ohm) is None:
+            return None
+        with np.errstate(all="ignore"):
+            of_gamma = np.trace(self._gamma_covariance, axis1=1, axis2=2) / np.abs(self.gamma) ** 2
+        relative = np.sqrt(of_gamma + self.kit.tolerances.reference_impedance**2)
+        return np.asarray(np.abs(impedance) * relative)
+
     @cached_property
     def terms(self) -> ErrorTerms:
         """The error boxes, at the reference plane and in the reference impedance."""
@@ -136,6 +154,9 @@ class TrlCalibration(NetworkCalibration):
         }
         for number, reflect in enumerate(self.reflects, start=1):
             columns |= {f"reflect{number}_re": reflect.real, f"reflect{number}_im": reflect.imag}
+        ohms, uncertainty = self.line_impedance_ohm, self.line_impedance_uncertainty_ohm
+        if ohms is not None and uncertainty is not None:
+            columns |= {"z_re_ohm": ohms.real, "z_im_ohm": ohms.imag, "u_z_ohm": uncertainty}
         return columns
 
     @cached_property

@@ -9,7 +9,7 @@ import numpy as np
 
 from sixport.core import junction
 from sixport.core.arguments import check_z0, expect
-from sixport.core.arrays import Boolean, Integer, Real
+from sixport.core.arrays import Boolean, Complex, Integer, Real
 from sixport.core.flags import Flag, describe_spans
 from sixport.errors import CalibrationError, InputError, SixportWarning
 from sixport.reflectometer.calibration.closed_form import five_standard_matrix
@@ -18,7 +18,8 @@ from sixport.reflectometer.calibration.dead import inert_detector, with_dead_row
 from sixport.reflectometer.calibration.evidence import Evidence, Fit
 from sixport.reflectometer.calibration.exponent import settle_exponent
 from sixport.reflectometer.calibration.misfit import disagreement, solve_with_excess
-from sixport.reflectometer.calibration.orientation import orient
+from sixport.reflectometer.calibration.offset_load import with_load_found
+from sixport.reflectometer.calibration.orientation import has_gain, orient
 from sixport.reflectometer.calibration.result import Calibration, Method
 from sixport.reflectometer.calibration.solvability import check_kit, unsolvable
 from sixport.reflectometer.calibration.verdict import JUDGED, judge, needs_five_standards
@@ -67,12 +68,28 @@ def calibrate(
     check_z0(z0)
     check_kit(standards, method, z0)
     standards = [aligned(standard, standards[0].readings.sweep_hz) for standard in standards]
-    calibration = _solve(standards, detector, shared_sweep(standards), method, float(z0), drift)
+    frequency_hz = shared_sweep(standards)
+
+    def solve(kit: list[Standard]) -> Calibration:
+        return _solve(kit, detector, frequency_hz, method, float(z0), drift)
+
+    calibration = solve(with_load_found(standards, frequency_hz, solve, _measured))
     for number in calibration.dead:
         others = len(calibration._live)
         message = f"{_dead_words(number)} (the calibration uses the other {others})"
         warnings.warn(message, SixportWarning, stacklevel=2)
     return calibration
+
+
+def _measured(calibration: Calibration, standard: Standard) -> tuple[Complex, Real]:
+    """A standard's Γ and its uncertainty, at the calibration's frequencies."""
+    from sixport.reflectometer.measurement.measuring import measure
+
+    own = standard.readings
+    rows = np.isin(own.frequency_hz, calibration.frequency_hz)
+    parts = {name: getattr(own, name)[rows] for name in ("frequency_hz", "values", "flags")}
+    result = measure(calibration, replace(own, **parts), drift=False)
+    return result.gamma, result.uncertainty
 
 
 def _solve(
@@ -140,7 +157,10 @@ def _solve(
     )
     flags = np.where(disagree, flags & ~int(Flag.WEAK_KIT) | disagree, flags)
     if evidence.known.sum() < 5:
-        flags = _with_few_known(frequency_hz, widened, fit, flags, failed | silent, excused)
+        delays_s = np.array([standard.delay_s for standard in standards], dtype=float)
+        flags = _with_few_known(
+            frequency_hz, widened, fit, flags, failed | silent, excused, delays_s
+        )
         if (in_vain := Flag.NEEDS_FIVE_STANDARDS.raised(flags)).any():
             causes.append(
                 f"the q-points lie near one circle at {describe_spans(frequency_hz, in_vain)}, so "
@@ -190,15 +210,17 @@ def _with_few_known(
     flags: Integer,
     lost: Boolean,
     excused: Boolean,
+    delays_s: Real,
 ) -> Integer:
     """The flags, once `fit` has been turned the right way and has learnt from its neighbours."""
     if evidence.known.sum() == 3 or evidence.slides:
-        orient(frequency_hz, evidence, fit, flags == 0)
+        orient(frequency_hz, evidence, fit, flags == 0, delays_s)
         flags = flags | Flag.MIRROR_AMBIGUITY.where(fit.ambiguous & ~excused)
     if not evidence.slides and (followed := follow_loads(frequency_hz, evidence, fit, flags == 0)):
         at, pinned, fit[at] = followed
         kept = np.where(lost, flags, flags & ~int(JUDGED))
         flags[at] = kept[at] | np.where(kept[at] == 0, judge(pinned, fit[at]), 0)
+    flags = flags | Flag.STANDARDS_DISAGREE.where(has_gain(evidence, fit) & (flags == 0))
     in_vain = needs_five_standards(evidence, fit) & JUDGED.raised(flags) & ~lost
     return np.where(in_vain, flags & ~int(JUDGED) | Flag.NEEDS_FIVE_STANDARDS, flags)
 

@@ -1,15 +1,22 @@
-"""Choosing between a three-standard calibration and its mirror image, from a rough hint.
+"""Choosing between a three-standard calibration and its mirror image.
+
+Passive loads have no gain, and turn clockwise as the frequency rises. Where only one of the two
+images makes them do so, the readings decide. Elsewhere the loads' rough hints must.
 
 A hint says nothing where the load lies near the mirror, and may be far off at the top of a band.
 So neighbouring frequencies are first chained by continuity, and the hints vote for each chain.
 """
 
+import warnings
 from collections.abc import Iterable
+from dataclasses import replace
 
 import numpy as np
 
 from sixport.core.arrays import Boolean, Complex, Integer, Real
-from sixport.core.statistics import DECISIVE
+from sixport.core.hints import LONGEST, SHORTEST, typical_delay
+from sixport.core.statistics import DECISIVE, OUTLIER_SIGMAS
+from sixport.errors import SixportWarning
 from sixport.reflectometer.calibration import reduction
 from sixport.reflectometer.calibration.evidence import Evidence, Fit
 
@@ -21,12 +28,17 @@ _BACKWARD_SHARE, _BACKWARD_NOISE = 0.5, 0.01
 # frequency it must stay below this, which leaves room for a waveguide's dispersion.
 _WIDEST_STEP = np.radians(120)
 _STEADY, _SHORTEST_CHAIN = 0.8, 4  # of the path in one sense, over this many points, is no chance
+_FINE_STEP = np.radians(90)  # of a load between points: an alias would be three times as fast
+_MOST_GAIN = 1.05  # |Γ| that a passive load may show, for the errors of the known standards
 
 
-def orient(frequency_hz: Real, evidence: Evidence, fit: Fit, sound: Boolean) -> None:
+def orient(
+    frequency_hz: Real, evidence: Evidence, fit: Fit, sound: Boolean, delays_s: Real
+) -> None:
     """Turn `fit` to face the hints and the slides, and mark it ambiguous where they cannot tell.
 
-    Only the frequencies that are `sound` take part in the chains.
+    Only the frequencies that are `sound` take part in the chains. `delays_s` (N,) holds the rough
+    delay behind each hint, or NaN where it must be read from the hint's phase.
     """
     images, lead = reduction.mirror_loads(evidence, fit.gamma), np.zeros(len(evidence))
     if evidence.slides:  # the standards need not lie on the mirror, and may then decide
@@ -34,7 +46,10 @@ def orient(frequency_hz: Real, evidence: Evidence, fit: Fit, sound: Boolean) -> 
         came_back = np.abs(other.gamma - fit.gamma).sum(1) < np.abs(other.gamma - images).sum(1)
         lead = np.where(came_back, 2 * DECISIVE, other.chi2 - fit.chi2)
     decided = np.abs(lead) > DECISIVE
-    vote = reduction.off_hint(evidence, images) - reduction.off_hint(evidence, fit.gamma)
+    delays_s = np.where(np.isnan(delays_s), typical_delay(frequency_hz, evidence.gamma), delays_s)
+    lag = 2 * np.pi * np.outer(frequency_hz, delays_s)
+    own, mirror = (_off_hints(lag, evidence, gamma) for gamma in (fit.gamma, images))
+    vote = mirror - own
     vote = np.where(decided, np.sign(lead) * DECISIVE, vote)
     turn, settled = vote < 0, np.abs(vote) > _ENOUGH_VOTES
 
@@ -45,6 +60,10 @@ def orient(frequency_hz: Real, evidence: Evidence, fit: Fit, sound: Boolean) -> 
         if evidence.slides:
             aligned = np.where(facing[:, None] > 0, fit.gamma[at], images[at])
             total += _slides_vote(frequency_hz[at], aligned, chain, evidence.slides.values())
+        else:
+            total = _overruled(
+                total, _loads_vote(evidence[at], fit.gamma[at], images[at], chain, facing)
+            )
         turn[at], settled[at] = total[chain] * facing < 0, np.abs(total[chain]) > _ENOUGH_VOTES
         loads = np.where(turn[at, None], images[at], fit.gamma[at])[:, ~evidence.known]
         settled[at] &= ~_turning_backwards(loads, chain)
@@ -52,6 +71,67 @@ def orient(frequency_hz: Real, evidence: Evidence, fit: Fit, sound: Boolean) -> 
     if turn.any():
         fit[turn] = reduction.mirrored(evidence[turn], fit[turn])
     fit.ambiguous[:] = ambiguous
+
+
+def _off_hints(lag: Real, evidence: Evidence, gamma: Complex) -> Real:
+    """(F,), χ² of the loads `gamma` against their hints, whose `lag` (F, N) may be 50% off."""
+    hints = evidence.gamma
+    ends = np.array([SHORTEST - 1, LONGEST - 1])[:, None, None] * lag
+    middle, reach = ends.mean(axis=0), np.ptp(ends, axis=0) / 2
+    beyond = np.angle(hints * gamma.conj() * np.exp(-1j * middle))
+    nearest = hints * np.exp(-1j * (middle + np.clip(beyond, -reach, reach)))
+    return reduction.off_hint(replace(evidence, gamma=nearest), gamma)
+
+
+def has_gain(evidence: Evidence, fit: Fit) -> Boolean:
+    """(F,), where an unknown load reflects more than it receives, beyond its uncertainty."""
+    excess = np.abs(fit.gamma) - OUTLIER_SIGMAS * fit.uncertainty
+    return np.asarray((excess[:, ~evidence.known] > _MOST_GAIN).any(axis=1))
+
+
+def _loads_vote(
+    evidence: Evidence, gamma: Complex, images: Complex, chain: Integer, facing: Integer
+) -> Integer:
+    """For each chain, 1 if only `gamma` times its facing is passive, −1 if only its image is."""
+    unknown, within = ~evidence.known, np.diff(chain) == 0
+    hints = evidence.gamma[:, unknown]
+    # A load that turns by over half a turn a step seems to run backwards. Its hint would show that.
+    hinted = np.nan_to_num(np.abs(np.angle(hints[1:] * hints[:-1].conj()))).max(axis=1, initial=0)
+
+    def of_chains(steps: Real | Boolean) -> Real:
+        return np.bincount(chain[1:], steps * within, chain[-1] + 1).astype(float)
+
+    def judged(loads: Complex) -> tuple[Boolean, Boolean]:
+        """Whether each chain's loads are plainly not passive, and whether they plainly are."""
+        swept = (loads[1:] * loads[:-1].conj()).imag.sum(axis=1)
+        path = np.abs(np.diff(loads, axis=0) * loads[1:]).sum(axis=1)
+        step = np.abs(np.angle(loads[1:] * loads[:-1].conj())).max(axis=1, initial=0)
+        fine = (step < _FINE_STEP) & (hinted < _WIDEST_STEP)
+        steady = of_chains(fine) >= np.maximum(_STEADY * of_chains(within), _SHORTEST_CHAIN - 1)
+        sense = steady * of_chains(swept) / (of_chains(path) + _BACKWARD_NOISE)
+        active = np.bincount(chain, (np.abs(loads) > _MOST_GAIN).any(axis=1)) / np.bincount(chain)
+        return (sense > _BACKWARD_SHARE) | (active > _STEADY), (sense < -_BACKWARD_SHARE) & (
+            active == 0
+        )
+
+    own, other = (
+        np.where(facing[:, None] > 0, a, b)[:, unknown]
+        for a, b in ((gamma, images), (images, gamma))
+    )
+    (own_wrong, own_right), (other_wrong, other_right) = judged(own), judged(other)
+    return np.asarray((own_right & other_wrong) * 1 - (other_right & own_wrong))
+
+
+def _overruled(by_hints: Real, by_loads: Integer) -> Real:
+    """Each chain's votes, with the loads' in place of the hints' wherever the loads decide."""
+    if np.any(by_hints * by_loads < -_ENOUGH_VOTES):
+        warnings.warn(
+            "the unknown loads' hints point to the mirror image of the calibration, in which those "
+            "loads would not be passive; the readings are followed, so check the hints",
+            SixportWarning,
+            stacklevel=2,
+        )
+    return np.where(by_loads, by_loads * DECISIVE, by_hints)
 
 
 def _slides_vote(
