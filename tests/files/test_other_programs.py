@@ -84,6 +84,7 @@ def test_a_generalised_block_of_impedances(tmp_path):
         ("\nEnd\n", "\n", "line 17: this block has no END"),
         ("0.8 180 0.2 0", "0.8 180 0.2", "line 8: the % line promises 9 numbers"),
         ("FC 1 0", "FC 1 15", "line 5: .* not a valid option line"),
+        ("# AC( MHz S MA R 75 FC 1 0 )", "", "line 4: nothing says what x and y are"),
         ("% F n11x", "% P n11x", "swept over 'p'"),
     ],
 )
@@ -225,6 +226,11 @@ def test_numbers_with_no_header_are_read_once_the_user_says_what_they_are(cli, t
     result = sixport.load(tmp_path / "a.s1p")
     assert result.frequency_hz.tolist() == [1e8, 2e8]
     assert result.s.ravel().tolist() == [0.1 + 0.2j, 0.3 + 0.4j]
+
+
+def test_an_impedance_is_not_taken_for_a_reflection(tmp_path):
+    with pytest.raises(FileError, match="holds an impedance"):
+        loaded(tmp_path, "a.csv", "Freq (MHz),Rs (ohm),Xs (ohm)\n14,48,-3\n", pairs="ri")
 
 
 def test_bare_numbers_go_in_touchstones_order(tmp_path):

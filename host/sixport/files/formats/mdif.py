@@ -117,8 +117,11 @@ def _network(path: PathLike, block: _Block, choices: Choices) -> NetworkData | N
         return network_of(path, block.scan, choices, named=False)
     header = re.sub(r", ", ",", " ".join(" ".join(block.columns).split()))
     (first, unit), *columns = _COLUMN.findall(header[: 10 * MAX_HEADER_LENGTH]) or [("", "")]
-    stated = read_options(path, block.scan)
-    options = {"unit": unit if unit in UNITS else "hz", "form": "ri"} if stated is None else stated
+    if (options := read_options(path, block.scan)) is None:
+        if any(re.fullmatch(r"n\d.*[xy]", name) for name, _ in columns):
+            problem = "nothing says what x and y are; add an option line like '# GHz S MA R 50'"
+            raise fault(path, block.line, problem)
+        options = {"unit": unit if unit in UNITS else "hz", "form": "ri"}
     halves, width = _layout(columns, options)
     kind = next((kind for kind in "szy" if any(key[0] == kind for key in halves)), None)
     if kind is None:

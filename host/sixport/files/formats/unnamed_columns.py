@@ -17,11 +17,15 @@ from sixport.files.text.headings import Heading, parse_heading
 
 PARTS = {"ri": ("re", "im"), "ma": ("mag", "deg"), "db": ("db", "deg")}
 _BEGINS_A_ROW = re.compile(r" *\d[\d.eE+]*[,;\t](?!.*\d ?[ij@/])")
+_RESISTANCES = {"r", "rs", "resistance", "zre", "zreal"}
+_REACTANCES = {"x", "xs", "reactance", "zim", "zimag"}
 _SAY_SO = "run `sixport convert` with --pairs ri, ma or db"
 
 
 def named_pair(table: Table, form: str | None) -> Table:
     """A table of three columns, whose headings are such as `Formatted Data`."""
+    if table.headings[1].name in _RESISTANCES and table.headings[2].name in _REACTANCES:
+        raise table.fault(None, "it holds an impedance, and not S11; save the trace as Touchstone")
     if form is None:
         raise table.fault(
             None,
