@@ -6,10 +6,10 @@ import numpy as np
 
 from sixport import calibrate, find_detector, fit_detector
 from sixport_sim import Bench
-from tests.reflectometer import simulated
+from tests.reflectometer import field, simulated
 from tests.reflectometer import synthetic as syn
 
-MOST_COST, CASES = 2, 500
+MOST_COST, CASES, FIELD_CASES = 2, 500, 300
 
 
 def costs(preset):
@@ -39,14 +39,28 @@ def honesty():
     for seed in range(10_000, 10_000 + CASES):  # none of these is among the tests
         board, kit, loads = syn.random_case(seed)
         figures.append(syn.errors(calibrate(board.standards(kit)), board, loads))
+    return count(f"{CASES} random six-ports", figures)
+
+
+def honesty_in_the_field():
+    """With drift, bend and any number of detectors. Strong harmonics are only counted."""
+    kinds = {"filtered": [], "harmonic": [], "harmonic three": []}
+    for seed in range(10_000, 10_000 + FIELD_CASES):
+        kind, figures = field.random_field(seed)
+        kinds[kind].append(figures)
+    met = {kind: count(f"In the field, {len(some)} {kind}", some) for kind, some in kinds.items()}
+    return met["filtered"]
+
+
+def count(label, figures):
     error, u, trusted = (np.concatenate(part, axis=None) for part in zip(*figures, strict=True))
     silent = np.sum(trusted & ~(error <= np.maximum(0.02, 5 * u)))
     print(
-        f"{CASES} random six-ports, {error.size:,} points: {1 - trusted.mean():.0%} flagged; of "
+        f"{label}, {error.size:,} points: {1 - trusted.mean():.0%} flagged; of "
         f"the rest {np.mean((error < 2 * u)[trusted]):.1%} within 2u, and {silent} silently wrong"
     )
     return not silent
 
 
 if __name__ == "__main__":
-    sys.exit(not all([costs("reference"), costs("hybrid"), honesty()]))
+    sys.exit(not all([costs("reference"), costs("hybrid"), honesty(), honesty_in_the_field()]))

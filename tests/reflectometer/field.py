@@ -97,7 +97,7 @@ def figures(calibration, board, frequency_hz=WIDE, loads=(antenna, cable), throu
 
 
 def random_field(seed):
-    """The figures of a board, sweep, drift, bend and harmonic that are all drawn at random.
+    """The kind of case, and the figures, of a random board, sweep, drift, bend and harmonic.
 
     Three detectors cannot see drift, so they are told how far it may go, as the manual says.
     """
@@ -128,4 +128,6 @@ def random_field(seed):
     hertz = band[[slice(None), slice(None), slice(4, 9), slice(5, 6)][rng.integers(4)]]
     fixed = rng.uniform(0, 1) * np.exp(2j * np.pi * rng.uniform())
     loads = (antenna, cable, lambda f: fixed + 0 * f)
-    return figures(calibration, board, hertz, loads, drift=True if count > 3 else 5.0)
+    kind = "harmonic" if harmonic > 1e-3 else "filtered"  # the filters leave 30 dB or more
+    kind += " three" * (count == 3 and kind == "harmonic")
+    return kind, figures(calibration, board, hertz, loads, drift=True if count > 3 else 5.0)

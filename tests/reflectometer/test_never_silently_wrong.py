@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 from sixport import calibrate
+from tests.reflectometer import field
 from tests.reflectometer import synthetic as syn
 
 # Cases with a second dip in χ², a load beside a q-point, or two roots that nearly merge.
@@ -33,3 +34,9 @@ def test_with_unknown_loads():
         board, cables, loads = syn.random_cables(seed)
         figures.append(syn.errors(calibrate(syn.open_short_load(board, cables)), board, loads))
     assert_honest(figures)
+
+
+@pytest.mark.parametrize("cases", [8, pytest.param(60, marks=pytest.mark.slow)])
+def test_with_drift_bend_harmonics_and_any_number_of_detectors(cases):
+    drawn = [field.random_field(seed) for seed in range(cases)]
+    assert_honest([figures for kind, figures in drawn if kind == "filtered"])

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import functools
 from collections.abc import Callable
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, TypeVar, cast
 
 import click
 
@@ -16,8 +16,10 @@ from sixport.errors import InputError
 if TYPE_CHECKING:
     from sixport.reflectometer import Drift
 
+Command = TypeVar("Command", bound=Callable[..., Any])
 
-def drift_options(command: Callable[..., Any]) -> Callable[..., Any]:
+
+def drift_options(command: Command) -> Command:
     """--no-drift and --drift-within, which reach `command` as the one `drift` of `measure`."""
 
     @click.option(
@@ -34,7 +36,7 @@ def drift_options(command: Callable[..., Any]) -> Callable[..., Any]:
             raise InputError("give --no-drift or --drift-within, not both")
         return command(*given, drift=drift_within or not no_drift, **more)
 
-    return with_drift
+    return cast(Command, with_drift)
 
 
 def report_drift(drift: Drift | None, flags: Integer) -> None:

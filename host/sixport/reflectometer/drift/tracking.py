@@ -22,8 +22,9 @@ _SOUND_SHARE, _MOST_LEFT = 0.85, 1.5
 _OTHER_STARTS_K = (10.0, -10.0)  # χ² has false minima at this distance
 MOST_K, _MOST_GAIN = 22.0, 0.03  # no warming explains more
 # A harmonic of one of these shares of the power, on a board within this many kelvin, is a rival.
-# Boards drift far more often than they lose a filter, so it must fit e⁴ times better.
-_HARMONICS, _SLIGHT_K, _RIVAL = (0.01, 0.03, 0.1), 1.0, 4.0
+# Boards drift far more often than they lose a filter, so on a sampled line it must fit e⁴ times
+# better. A hybrid shows no stretch to tell the two apart, so there it need only come near.
+_HARMONICS, _SLIGHT_K, _RIVAL = (0.01, 0.03, 0.1), 1.0, {True: 4.0, False: -3.0}
 _INDEPENDENT = 30  # points of a sweep, at most, for the errors of the laws and the standards
 _APART = 0.25  # of the common change of the diodes, by which one may differ beyond that
 _LONGEST_STEP = 0.1  # in Γ: near the rim of a sampled line's chart, the tangent leads far astray
@@ -71,13 +72,13 @@ def track(sweep: DriftEvidence, centre: Real, prior: Mixture) -> Tracked:
         return Tracked(replace(fit, mean=centre), explains=True, confirmed=False)
     wide, warming = hertz.max() > WIDE * hertz.min(), np.zeros_like(centre)
     warming[[lines.STRETCH, numbers.KNEE]] = numbers.STRETCH_PER_K, numbers.KNEE_PER_K
-    tried = []
+    tried, rival = [], _RIVAL[sweep.drifting.line.sampled]
     for kelvin in (0.0, *_OTHER_STARTS_K[: 2 * int(wide)]):
         fit, chi2, harmonic = _descend(sweep, centre, centre + kelvin * warming, prior)
         spare = max(equations - fit.used, 1)
         left = chi2[_soundest(chi2)].sum() / spare
         if left <= _MOST_LEFT * chi2_quantile(spare, 2) / spare and plausible(fit.mean, detectors):
-            confirmed = wide and spare >= _FEWEST_SPARE and not harmonic
+            confirmed = wide and spare >= _FEWEST_SPARE and harmonic < rival
             return Tracked(fit, explains=True, confirmed=bool(confirmed))
         tried.append((left, fit))
     return Tracked(min(tried, key=lambda one: one[0])[1], explains=False, confirmed=False)
@@ -96,10 +97,10 @@ def plausible(amounts: Real, detectors: int) -> bool:
 
 def _descend(
     sweep: DriftEvidence, centre: Real, amounts: Real, prior: Mixture
-) -> tuple[Posterior, Real, bool]:
+) -> tuple[Posterior, Real, float]:
     """Gauss and Newton's steps from `amounts`.
 
-    Returns the fit, the χ² (F,) that it leaves, and whether a harmonic would do better.
+    Returns the fit, the χ² (F,) that it leaves, and ln of the odds on a harmonic instead.
     """
     drifting, gamma = sweep.drifting, sweep.gamma
     for count in range(_MOST_STEPS):
@@ -128,7 +129,7 @@ def _descend(
     return (
         replace(fit, mean=amounts),
         chi2,
-        _like_a_harmonic(design[at], added[at], target[at], prior),
+        _harmonic_odds(design[at], added[at], target[at], prior),
     )
 
 
@@ -137,8 +138,8 @@ def _soundest(chi2: Real) -> Integer:
     return np.argsort(chi2)[: int(np.ceil(_SOUND_SHARE * chi2.size))]
 
 
-def _like_a_harmonic(design: Real, added: Real, target: Real, prior: Mixture) -> bool:
-    """Whether a slight drift, and power `added` (F, D, D) to each detector, fit `target` better.
+def _harmonic_odds(design: Real, added: Real, target: Real, prior: Mixture) -> float:
+    """ln of how much better a slight drift and power `added` (F, D, D) to each detector fit.
 
     That is what a harmonic does on average. For a load that hardly changes over the sweep, it
     looks much like a change of the detectors' gains.
@@ -149,4 +150,4 @@ def _like_a_harmonic(design: Real, added: Real, target: Real, prior: Mixture) ->
     roots[:, size:, size:] = np.multiply.outer(_HARMONICS, (np.eye(detectors) + 1 / detectors) / 2)
     rival = Mixture(roots, np.ones(len(roots)))
     both = np.concatenate([design, added], axis=-1)
-    return odds_between(both, design, target, (rival, prior)) > _RIVAL
+    return odds_between(both, design, target, (rival, prior))

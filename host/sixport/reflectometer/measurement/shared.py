@@ -28,7 +28,7 @@ MOST_MODES = 32
 _LEAST_MODE = 0.1  # of one point's variance, summed over the sweep: no fit would notice less
 _NODES = 48  # calibrated frequencies at which the standards' errors are followed through
 # A law's error is a smooth function of ln P. These are its radians for each e-fold of power.
-_LAW_WAVES = np.array([0.25, 0.8, 2.0])
+_LAW_WAVES = np.array([0.4, 1.4, 3.2])
 _NEIGHBOURS = 6  # calibrated frequencies this far apart share their modes, which keeps them few
 
 
