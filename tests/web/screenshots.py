@@ -18,6 +18,7 @@ from tests.web.serving import serving
 README_PICTURE = Path(__file__).resolve().parents[2] / "docs" / "images" / "browser.png"
 VIEWS = ("VSWR", "Return loss", "R and X", "Phase", "Smith", "Uncertainty", "All")
 SETTLE_MS = 400
+WHOLE = {"width": 1440, "height": 890}  # so that the answers need no scrolling
 
 
 def trim_an_antenna(client):
@@ -27,7 +28,6 @@ def trim_an_antenna(client):
     client.send("traces.remember")
     client.send("traces.edit", key="m1", name="Before trimming", note="As it came")
     client.send("simulator.trim", length=1.02)
-    client.send("simulator.warm", kelvin=0)
     client.send("analyst.set_goal", target="2.45 GHz", limit=2)
     client.send("analyst.place", at="2.7 GHz")
     client.send("analyst.select", name="B")
@@ -39,7 +39,7 @@ def readme_picture(browser):
         client.work("wizard.quick")
         trim_an_antenna(client)
         client.send("sweeper.set_mode", mode="run")
-        with tab(browser, client.url, device_scale_factor=1.5) as page:
+        with tab(browser, client.url, device_scale_factor=1.5, viewport=WHOLE) as page:
             page.get_by_label("Magnify the uncertainty bands").select_option("10")
             page.evaluate("document.activeElement.blur()")
             page.wait_for_timeout(2000)

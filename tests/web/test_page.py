@@ -11,7 +11,7 @@ from playwright.sync_api import expect
 
 import sixport
 from sixport_sim.loads import antenna
-from tests.web.browsing import PHONE, place_of, press, tab, topic, view
+from tests.web.browsing import PHONE, place_of, press, tab, view
 from tests.web.serving import serving, true_dip_hz
 
 AXE = Path(__file__).resolve().parents[2] / "node_modules" / "axe-core" / "axe.min.js"
@@ -230,4 +230,12 @@ def test_it_fits_and_passes_axe(browser, client, options):
             client.work(command, **values)
             expect(page.locator("#wizard-title")).to_contain_text(title)
             check(title)
-        assert topic(page, "wizard")["step"] == "verdict"
+        client.send("sheet.close")
+
+        station = client.session.station
+        station.submit(lambda: station.instrument.configure(filters="ask", bands_hz=[3e9, 4.4e9]))
+        press(page, "Single")
+        expect(page.get_by_role("dialog", name="needs a hand")).to_contain_text("filter")
+        check("the question")
+        press(page, "Done, go on")
+        expect(page.locator("#trust")).to_contain_text("All 21 points can be trusted")

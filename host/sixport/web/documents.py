@@ -1,12 +1,12 @@
 """Results as the page draws them: columns of numbers, and text that is ready to show."""
 
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from sixport.analysis import Analysis, Matching, Quantity, TimeDomain
-from sixport.analysis.answers import Answer
 from sixport.analysis.bands import Band
 from sixport.analysis.markers import Marker
 from sixport.core.arrays import Real
@@ -102,20 +102,24 @@ def analysis_document(analysis: Analysis) -> Document:
     }
 
 
-def _tables(analysis: Analysis) -> list[Document]:
+def _table(title: list[str], rows: Mapping[str, str | None], flags: str = "") -> Document:
     """Answers that change at every sweep are easier to follow in rows than in sentences."""
-    tables: list[tuple[str, Answer, dict[str, str | None]]] = []
+    return {"title": ", ".join(filter(None, title)), "rows": rows, "flags": flags}
+
+
+def _tables(analysis: Analysis) -> list[Document]:
+    tables = []
     for one in analysis.resonances:
         rows = {"Frequency": _text(one.frequency_hz, "Hz"), "Loaded Q": _text(one.q_loaded)}
         rows |= {"Unloaded Q": _text(one.q_unloaded), "Coupling": _text(one.coupling)}
-        tables.append((", ".join(filter(None, ["Resonance", one.regime])), one, rows))
+        tables.append(_table(["Resonance", one.regime], rows, one.flags))
     for band in analysis.bands:
         rows = {
             "From": "below the sweep" if band.open_below else band.low_hz.text("Hz"),
             "To": "above the sweep" if band.open_above else band.high_hz.text("Hz"),
         }
-        tables.append((f"VSWR under {analysis.vswr_limit:g}", band, rows))
-    return [{"title": title, "flags": part.flags, "rows": rows} for title, part, rows in tables]
+        tables.append(_table([f"VSWR under {analysis.vswr_limit:g}"], rows, band.flags))
+    return tables
 
 
 def marker_cells(marker: Marker) -> Document:
@@ -154,11 +158,18 @@ def time_document(response: TimeDomain) -> Document:
     for name in ("impulse", "impedance_ohm"):
         if (values := getattr(response, name)) is not None:
             columns |= _banded(**{name: curves.banded(values, getattr(response, f"u_{name}"))})
+    tables = []
+    for number, one in enumerate(response.reflections, 1):
+        title = [f"Reflection {number}", one.kind, "perhaps a repeated echo" * one.multiple]
+        rows = {"Distance": one.distance_m.text("m"), "|Γ|": one.magnitude.text()}
+        tables.append(_table(title, rows | {"Round trip": one.round_trip_s.text("s")}, one.flags))
+    reach = {"Resolution": f"{response.resolution_m:.3g} m", "Range": f"{response.range_m:.3g} m"}
+    tables.append(_table(["This sweep"], reach))
     return {
         "columns": {name: column(values) for name, values in columns.items()},
         "headline": response.headline,
-        "lines": [line.strip() for line in response.summary().splitlines()],
+        "tables": tables,
+        "notes": response.notes,
         "resolution_m": response.resolution_m,
         "peaks": [float(one.distance_m) for one in response.reflections],
-        "flags": response.flags,
     }

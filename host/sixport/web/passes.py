@@ -80,7 +80,7 @@ class Pass:
             self._settings.frequency_hz,
             samples=self._settings.samples,
             fast=self._settings.samples == 1,
-            chop=self._settings.chop or None,  # or else as the board is set
+            chop=self._settings.chop,
             active=self._settings.active,
             operator=operator,
         )

@@ -98,6 +98,7 @@ class Session:
         elif kind == "calibration":
             self._given, heard = transfers.read_upload(name, content, load_calibration)
             self.sweeper.use(self._given, f"from {label}")
+            self.sheet.close()
         else:
             table, heard = transfers.read_upload(name, content, load_diode_table)
             self.preparation.fit_laws(*table)
@@ -129,6 +130,7 @@ class Session:
     def _greet(self, instrument: Instrument) -> None:
         self.simulator.greet()
         self.wizard.greet()
+        self.sweeper.set_care(chop=bool(instrument.settings.get("chop")), active=False)
         self.sweeper.use(self._given, "from a file")
         if self._given is None:
             try:

@@ -43,7 +43,7 @@ class Station:
         self.questions = 0  # asked so far
         self._answers: dict[int, bool] = {}
         self._jobs: deque[Callable[[], object]] = deque()
-        self._wake, self._interrupt = threading.Event(), threading.Event()
+        self._wake, self._end_job, self._end_routine = (threading.Event() for _ in range(3))
         self._ready = self._closing = self._in_job = False
         self._board: tuple[str, str] | None = None
         self._picos: list[str] | None = None
@@ -73,13 +73,12 @@ class Station:
 
     def interrupt(self) -> None:
         """End the present sweep or job, at its next `checkpoint`."""
-        self._interrupt.set()
-        self._wake.set()
+        self._end_job.set()
+        self.interrupt_routine()
 
     def interrupt_routine(self) -> None:
         """End the present sweep, whose settings have changed, and leave a job alone."""
-        if not self._in_job:
-            self._interrupt.set()
+        self._end_routine.set()
         self._wake.set()
 
     def answer(self, number: int, go_on: bool) -> None:
@@ -109,7 +108,7 @@ class Station:
         """Raise Interrupted if that was asked for. Any command cuts the wait short."""
         if wait_s > 0 and self._wake.wait(wait_s):
             self._wake.clear()
-        if self._interrupt.is_set() or self._closing:
+        if (self._end_job if self._in_job else self._end_routine).is_set() or self._closing:
             raise Interrupted
 
     def ask(self, request: str) -> None:
@@ -141,8 +140,8 @@ class Station:
 
     def _run(self) -> None:
         while not self._closing:
-            self._wake.clear()
-            self._interrupt.clear()
+            for event in (self._wake, self._end_job, self._end_routine):
+                event.clear()
             rest_s = _RETRY_S
             try:
                 rest_s = self._turn()
@@ -182,7 +181,8 @@ class Station:
         # Greeting a Pico interrupts it, so one that did not answer is left alone from then on.
         if not self.simulated and (picos := pico_ports()) != self._picos:
             self._picos = picos
-            self.connect(self.port)
+            if picos or not self.instrument:  # a board that has come back may have a new name
+                self.connect(self.port)
 
     def _found(self, instrument: Instrument) -> None:
         board = instrument.identity.serial_number, "simulated" if self.simulated else "real"

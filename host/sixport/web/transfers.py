@@ -15,7 +15,7 @@ MOST_POINTS = 20_001  # in a file: the most that laboratory analysers usually sw
 Content = TypeVar("Content")
 
 _LONGEST_NAME = 80
-_ENDINGS = (*(f".s{ports}p" for ports in range(1, 17)), ".ts", ".csv", ".xlsx", ".json")
+_ENDING = re.compile(r"\.[a-z0-9]{1,5}\Z")  # all of an upload's name that its reader is shown
 
 
 def label_of(name: str) -> str:
@@ -28,7 +28,7 @@ def read_upload(
 ) -> tuple[Content, list[str]]:
     """What `read` makes of a file's `content`, and its warnings. `name` is only a label."""
     label = label_of(name)
-    ending = next((known for known in _ENDINGS if label.lower().endswith(known)), ".txt")
+    ending = "".join(_ENDING.findall(label.lower()))
     with tempfile.TemporaryDirectory(prefix="sixport-") as folder:
         path = Path(folder, f"upload{ending}")
         path.write_bytes(content)

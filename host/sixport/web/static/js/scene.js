@@ -4,10 +4,13 @@ import { set, state, watch } from "./store.js";
 
 export const BEST = "B";
 const NUMBERED = ["1", "2", "3", "4", "5", "6"];
+const PATIENCE_MS = 3000; // for the server to confirm a move, which another tab may have overtaken
+let overtaken;
 
 export const subject = () => state[`trace/${state.traces?.subject}/`];
 export const isLive = () => state.traces?.subject === "live";
-export const canSweep = () => Boolean(state.sweep?.calibration) && !state.offline;
+export const canSweep = () =>
+  Boolean(state.sweep?.calibration) && state.board.state !== "missing" && !state.offline;
 
 /** Each visible trace with its `columns`, the subject last. `whole` lacks the arriving points. */
 export function traces() {
@@ -77,6 +80,8 @@ export function moveMarker(name, hz) {
   const at = points[nearest(points, hz)];
   set("moving", { [name]: at });
   sendLatest("analyst.place", { name, at });
+  clearTimeout(overtaken);
+  overtaken = setTimeout(() => set("moving", null), PATIENCE_MS);
 }
 
 export function addMarker() {

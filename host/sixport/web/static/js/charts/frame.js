@@ -69,6 +69,21 @@ export class Frame {
     pen.fillRect(this.x(low), this.top, this.x(high) - this.x(low), this.bottom - this.top);
   }
 
+  /** A small arrow under the axis, as at the point that the sweep has reached. */
+  drawPointer(pen, value) {
+    const [x, y] = [this.x(value), this.bottom + 2];
+    line(
+      pen,
+      [
+        [x - 4, y + 5],
+        [x, y],
+        [x + 4, y + 5],
+      ],
+      palette["series-0"],
+      2,
+    );
+  }
+
   clipped(pen, draw) {
     pen.save();
     pen.beginPath();

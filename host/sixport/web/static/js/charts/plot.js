@@ -22,6 +22,7 @@ export function drawPlot(chart) {
     if (chart.choice)
       faintly(pen, 0.15, palette["series-0"], () => frame.fill(pen, ...chart.choice));
   });
+  if (!kind.x && frame.holds(scene.sweptTo())) frame.drawPointer(pen, scene.sweptTo());
   if (chosen) {
     drawMarkers(chart, frame, chosen);
     drawHover(chart, frame, chosen);
@@ -82,7 +83,7 @@ function drawTitle(pen, { kind, left }) {
   });
 }
 
-/** What lies behind the traces: the named band, the flagged spans, the goal and the sweep's edge. */
+/** What lies behind the traces: the named band, the flagged spans and the goal. */
 function drawGuides(pen, frame, columns) {
   const { band: name, bands } = state.sweep ?? {};
   if (bands?.[name]) {
@@ -103,18 +104,6 @@ function drawGuides(pen, frame, columns) {
   if (target) {
     frame.upright(pen, target, palette.second, 1.5, [5, 4]);
     text(pen, "target", [frame.x(target) + 6, frame.top + 22], { align: "left" });
-  }
-  if (scene.sweptTo()) {
-    const y = frame.bottom - 0.5;
-    line(
-      pen,
-      [
-        [frame.left, y],
-        [frame.x(scene.sweptTo()), y],
-      ],
-      palette["series-0"],
-      2,
-    );
   }
 }
 

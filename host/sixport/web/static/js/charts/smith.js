@@ -7,6 +7,7 @@ import { along, crosses, curve, dot, faintly, label, line, pin, text } from "./p
 
 const STEPS = [0.2, 0.5, 1, 2, 5];
 const MOST_ELLIPSES = 200;
+const LONG_RADII = 30; // about five turns
 const MOST_REACH = 1.5; // the chart grows to show a load with gain, but not for a wild point
 
 /** Where the grid's line of resistance `r` meets the real axis. */
@@ -112,7 +113,17 @@ function drawTrace(pen, { columns, style, chosen }, points, radius) {
     );
   });
   faintly(pen, 0.25, colour, () => pen.fill());
-  curve(pen, trusted, colour, chosen ? 2.25 : 1.5, chosen ? [] : dashes);
+  // A long cable's many turns would merge into a blot.
+  const length = points.reduce(
+    (sum, one, at) =>
+      sum +
+      (one && points[at - 1]
+        ? Math.hypot(one[0] - points[at - 1][0], one[1] - points[at - 1][1])
+        : 0),
+    0,
+  );
+  const width = length > LONG_RADII * radius ? 0.8 : chosen ? 2.25 : 1.5;
+  curve(pen, trusted, colour, width, chosen ? [] : dashes);
   crosses(
     pen,
     points.filter((_, at) => columns.flags[at]),

@@ -95,4 +95,4 @@ function show() {
 }
 
 preference("entry", ["ends", "centre"]);
-watch("sweep entry offline refused", show);
+watch("sweep board entry offline refused", show);

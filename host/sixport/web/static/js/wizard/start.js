@@ -16,7 +16,12 @@ export function start({ busy, verification, known }) {
   return {
     title: "Calibration",
     body: [
-      el("p.quiet", {}, `The board was calibrated ${label}, from ${span(band)}.`),
+      verification
+        ? callout(
+            verification.passed ? "ok" : "fault",
+            paragraphs([...verification.summary, ...verification.warnings]),
+          )
+        : el("p.quiet", {}, `The board was calibrated ${label}, from ${span(band)}.`),
       el(
         "div.options",
         {},
@@ -58,11 +63,6 @@ export function start({ busy, verification, known }) {
         ),
         command("It is connected: check", "wizard.verify", { name }, { disabled: Boolean(busy) }),
       ),
-      verification &&
-        callout(
-          verification.passed ? "ok" : "fault",
-          paragraphs([...verification.summary, ...verification.warnings]),
-        ),
     ],
     buttons: command("Close", "sheet.close"),
   };

@@ -22,18 +22,18 @@ let shown;
 function trail({ step, purpose }) {
   const steps = Object.keys(NAMES).slice(purpose === "full" ? 0 : -2);
   const here = steps.indexOf(step);
+  if (here < 0) return el("p.trail", {}, "Keep the board calibrated");
   return el(
     "ol.trail",
     {},
-    here >= 0 &&
-      steps.map((name, at) =>
-        el(
-          at < here ? "li.done" : "li",
-          { "aria-current": at === here && "step" },
-          el("span.number", {}, at < here ? icon("ok") : String(at + 1)),
-          el("span.words", {}, NAMES[name]),
-        ),
+    steps.map((name, at) =>
+      el(
+        at < here ? "li.done" : "li",
+        { "aria-current": at === here && "step" },
+        el("span.number", {}, at < here ? icon("ok") : String(at + 1)),
+        el("span.words", {}, NAMES[name]),
       ),
+    ),
   );
 }
 
