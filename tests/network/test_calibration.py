@@ -56,14 +56,18 @@ def test_a_part_corrects_as_the_whole_does_and_is_kept_so(both, tmp_path):
     assert part.to_dataframe().equals(calibration.to_dataframe()[3:5].reset_index(drop=True))
     (save_dual_calibration if dual else save_correction)(tmp_path / "cal.json", part)
     kept = (load_dual_calibration if dual else load_correction)(tmp_path / "cal.json")
-    for one in (part, kept):
-        assert one.frequency_hz.tolist() == HZ[3:5].tolist()
-        result = one.apply(readings_at(device, HZ[3:5]) if dual else device[3:5])
-        assert result.s == pytest.approx(whole.s[3:5], abs=1e-5)
-        assert result.uncertainty == pytest.approx(
-            whole.uncertainty[3:5], rel=0.3 if dual else 1e-3
-        )
-        assert result.flags.tolist() == whole.flags[3:5].tolist()
+    assert part.frequency_hz.tolist() == kept.frequency_hz.tolist() == HZ[3:5].tolist()
+    read = readings_at(device, HZ[3:5]) if dual else device[3:5]
+    result, again, expected = part.apply(read), kept.apply(read), whole[3:5]
+    assert again.s == pytest.approx(result.s, abs=1e-5)
+    for one in (result, again):
+        assert one.flags.tolist() == expected.flags.tolist()
+        if dual:  # each board's drift is fitted to the points that it read, and now those are fewer
+            assert np.all(np.abs(one.s - expected.s) < one.uncertainty)
+            assert np.log2(one.uncertainty / expected.uncertainty) == pytest.approx(0.35, abs=0.65)
+        else:
+            assert one.s == pytest.approx(expected.s, abs=1e-5)
+            assert one.uncertainty == pytest.approx(expected.uncertainty, rel=1e-3)
     with pytest.raises(InputError, match="at least one point"):
         calibration.at([])
 

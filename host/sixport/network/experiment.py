@@ -22,7 +22,7 @@ from sixport.network.shared_errors import Slopes
 _LONG_SWEEP = (
     12_000  # points: a longer one is taken in parts, so that its slopes are never all held
 )
-_POINTS_IN_A_PART = 4_000
+_POINTS_IN_A_PART = 2_000  # whose slopes take some 25 MB for a kit of six lines
 
 
 class Experiment(ABC):

@@ -185,11 +185,11 @@ def experiment_on(calibration: TrlCalibration, raw: SParameters) -> TrlExperimen
         kit = kit.on(np.union1d(known_hz, wanted_hz[new]))
         solution = solve(kit)
     points = nearest(kit.frequency_hz, wanted_hz)
-    solution = replace(solution.at(points), flags=solution.flags[points] | flags)
+    if not np.array_equal(points, np.arange(len(kit.frequency_hz))):
+        kit, solution = kit.at(points), solution.at(points)
+    solution = replace(solution, flags=solution.flags | flags)
     sizes = (np.interp(wanted_hz, known_hz, size) for size in vars(calibration.scatter).values())
     device, inputs = device_inputs(raw)
-    if not np.array_equal(points, np.arange(len(kit.frequency_hz))):
-        kit = kit.at(points)
     return TrlExperiment(kit, solution, Scatter(*sizes), device, kit.inputs + inputs)
 
 

@@ -38,10 +38,10 @@ class TrlExperiment(Experiment):
     def causes(self) -> dict[str, Cause]:
         stated, found = self.kit.tolerances, self.scatter
         lines, reflects = len(self.kit.lines), len(self.kit.reflects)
-        connections = lines + reflects + 1
+        connections, own = self._count, self.inputs.variance("device", self.device.s[None])
         every: dict[str, tuple[Real | float, Cause]] = {
             "noise in the standards": (found.noise, Cause(4 * (lines + reflects) + 2)),
-            "noise in the device": (self._noise[-1], Cause(4)),
+            "noise in the device": (self.kit.added_noise(found.noise, own), Cause(4)),
             "repeatability": (found.repeatability, Cause(4 * connections, shared=True)),
             "reflect asymmetry": (stated.reflect_asymmetry, Cause(reflects, shared=True)),
             "line impedance": (stated.line_impedance, Cause(lines, real=True, shared=True)),
@@ -62,7 +62,8 @@ class TrlExperiment(Experiment):
     def assumed(self) -> tuple[str, ...]:
         if self.kit.tolerances.noise is not None or not np.any(self.scatter.noise > 0):
             return ()
-        bare = ~np.asarray(self._variance.any(axis=(1, 2, 3)))
+        each = (self.inputs.variance(*stack).any(axis=(1, 2, 3)) for stack in self._stacks.items())
+        bare = ~np.hstack([*each])
         some = "the standards" if bare[:-1].all() else "some standards"
         names = [some] * int(bare[:-1].any()) + ["the device"] * int(bare[-1])
         sentence = (
@@ -241,14 +242,10 @@ class TrlExperiment(Experiment):
         return np.concatenate([*self._stacks.values()])
 
     @cached_property
-    def _variance(self) -> Real:
-        """(C, F, 2, 2), what came with each reading."""
-        return np.concatenate([self.inputs.variance(*stack) for stack in self._stacks.items()])
-
-    @cached_property
     def _noise(self) -> Real:
-        """(C, F, 2, 2), the rms that each reading has beyond that."""
-        return self.kit.added_noise(self.scatter.noise, self._variance)
+        """(C, F, 2, 2), the rms that each reading has beyond what came with it."""
+        own = np.concatenate([self.inputs.variance(*stack) for stack in self._stacks.items()])
+        return self.kit.added_noise(self.scatter.noise, own)
 
     @cached_property
     def _connector_terms(self) -> ErrorTerms:

@@ -29,6 +29,7 @@ _BACKWARD_SHARE, _BACKWARD_NOISE = 0.5, 0.01
 _WIDEST_STEP = np.radians(120)
 _STEADY, _SHORTEST_CHAIN = 0.8, 4  # of the path in one sense, over this many points, is no chance
 _FINE_STEP = np.radians(90)  # of a load between points: an alias would be three times as fast
+_JUMP = 0.1  # the mean change of |Γ| between points: far more than a cable's or a pad's
 _MOST_GAIN = 1.05  # |Γ| that a passive load may show, for the errors of the known standards
 
 
@@ -55,17 +56,19 @@ def orient(
 
     at = np.flatnonzero(sound & ~fit.ambiguous)
     if at.size:
-        chain, facing = _chains(fit.gamma[at], images[at])
+        smooth = evidence.known | _is_smooth(fit.gamma[at], images[at], evidence.known)
+        gamma, image = fit.gamma[at][:, smooth], images[at][:, smooth]
+        chain, facing = _chains(gamma, image)
         total = np.bincount(chain, vote[at] * facing).astype(float)
         if evidence.slides:
             aligned = np.where(facing[:, None] > 0, fit.gamma[at], images[at])
             total += _slides_vote(frequency_hz[at], aligned, chain, evidence.slides.values())
         else:
             total = _overruled(
-                total, _loads_vote(evidence[at], fit.gamma[at], images[at], chain, facing)
+                total, _loads_vote(evidence[at].of_loads(smooth), gamma, image, chain, facing)
             )
         turn[at], settled[at] = total[chain] * facing < 0, np.abs(total[chain]) > _ENOUGH_VOTES
-        loads = np.where(turn[at, None], images[at], fit.gamma[at])[:, ~evidence.known]
+        loads = np.where(turn[at, None], images[at], fit.gamma[at])[:, smooth & ~evidence.known]
         settled[at] &= ~_turning_backwards(loads, chain)
     turn, ambiguous = np.where(decided, lead < 0, turn), fit.ambiguous | ~(settled | decided)
     if turn.any():
@@ -153,6 +156,16 @@ def _slides_vote(
     net, path = (np.bincount(chain[1:], x.sum(axis=1), len(first)) for x in (turns, np.abs(turns)))
     steady = (np.abs(net) > _STEADY * path) & (np.bincount(chain) >= _SHORTEST_CHAIN)
     return np.asarray((by_order - np.sign(net) * steady) * 1.5 * _ENOUGH_VOTES)
+
+
+def _is_smooth(gamma: Complex, images: Complex, known: Boolean) -> Boolean:
+    """(N,), the loads whose |Γ| changes little between frequencies; all, if no unknown one's does.
+
+    One that jumps about would only hide the continuity of the others.
+    """
+    size = np.minimum(np.abs(gamma), np.abs(images))
+    smooth = np.abs(np.diff(size, axis=0)).sum(axis=0) <= _JUMP * (len(size) - 1)
+    return np.asarray(smooth | (not smooth[~known].any()))
 
 
 def _chains(gamma: Complex, images: Complex) -> tuple[Integer, Integer]:
