@@ -49,11 +49,11 @@ def seconds(tree, words):
 
 
 def change(bench, old, new):
-    """The most that a load's Γ or its uncertainty differs, over that uncertainty."""
+    """(F,): how far a load's Γ or its uncertainty differs, over that uncertainty."""
     readings = simulated.read(bench, 0.5j, sweep_hz=SWEEP_HZ)
     before, now = (sixport.measure(calibration, readings) for calibration in (old, new))
     apart = np.maximum(abs(now.gamma - before.gamma), abs(now.uncertainty - before.uncertainty))
-    return np.max(apart / before.uncertainty) if np.all(old.trusted == new.trusted) else np.inf
+    return np.where(old.trusted == new.trusted, apart / before.uncertainty, np.inf)
 
 
 def main():
@@ -69,7 +69,7 @@ def main():
         for words in commands(bench):
             old, new = f"old_{words[0]}.json", f"new_{words[0]}.json"
             pairs = [(release, [*words, "-o", old]), (ROOT, [*words, "-o", new])]
-            before, now = np.min([[seconds(*pair) for pair in pairs] for _ in range(3)], axis=0)
+            before, now = np.min([[seconds(*pair) for pair in pairs] for _ in range(2)], axis=0)
             if words[0] == "detector":
                 results = [sixport.calibrate(known, sixport.load_detector(x)) for x in (old, new)]
                 Path(old).rename("laws.json")
@@ -78,9 +78,10 @@ def main():
             moved, least = change(bench, *results), LEAST_SPEED_UP[words[0]]
             print(
                 f"{words[0]}: {now:.1f} s, {before / now:.1f} times faster than the release (at "
-                f"least {least}); results differ by {moved:.3f} of their uncertainty at most"
+                f"least {least}); results differ by {np.median(moved):.4f} of their uncertainty, "
+                f"and by over {MOST_CHANGE} at {np.sum(moved > MOST_CHANGE)} points ({moved.max():.3f} at most)"
             )
-            met.append(before / now >= least and moved < MOST_CHANGE)
+            met.append(before / now >= least and moved.max() < MOST_CHANGE)
     return int(not all(met))
 
 

@@ -63,15 +63,16 @@ class Table:
 
     def numbers(self, column: int, unit: str = "", *, gaps: bool = False) -> Real:
         """A column in "Hz", "V" or "W", or as written. With `gaps`, nan and inf are allowed."""
-        heading, cells = self.headings[column], self.texts(column)
+        heading = self.headings[column]
         scale = scale_of(heading.unit, unit) if unit and heading.unit else Decimal(1)
         if scale is None:
             raise self.fault(None, f"the unit of column {quote(heading.text)} is not {unit}")
         if scale == 1 and self._points_are_decimal:
             with suppress(ValueError):
-                values = np.array(cells, dtype=float)
+                values = np.array([row[column] for row in self.rows], dtype=float)
                 if gaps or np.isfinite(values).all():
                     return values
+        cells = self.texts(column)
         proven = proven_marks(cells) or self._proven_marks or self._presumed_marks
         return np.array(
             [
@@ -117,8 +118,11 @@ class Table:
         """Semicolons come from countries where a point may group thousands."""
         return set() if self.separator == ";" else {"."}
 
-    @property
+    @cached_property
     def _points_are_decimal(self) -> bool:
+        sample = "\n".join("\n".join(row) for row in self.rows[:1000])
+        if self._presumed_marks and "," not in sample and not re.search(r"\.\d*\.", sample):
+            return True  # nothing could prove otherwise, and looking at each cell is slow
         return (self._proven_marks or self._presumed_marks) == {"."}
 
     def _number(self, row: int, column: int, unit: str, scale: Decimal, proven: set[str]) -> float:
