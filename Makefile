@@ -3,7 +3,7 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(abspath $(VENV))/bin
 
-.PHONY: demo test test-slow lint benchmarks hardware
+.PHONY: demo test test-slow lint docs benchmarks hardware
 
 demo: $(VENV)/.user
 	$(BIN)/sixport demo
@@ -23,6 +23,10 @@ lint: $(VENV)/.dev .typings/.installed node_modules/.installed
 	$(BIN)/lint-imports
 	npm run --silent lint
 
+# The manual as a site, in build/site. A broken link or docstring fails it.
+docs: $(VENV)/.docs
+	$(BIN)/mkdocs build
+
 benchmarks: $(VENV)/.dev
 	$(BIN)/python -m tests.benchmarks
 
@@ -37,7 +41,7 @@ $(VENV)/.user: pyproject.toml | $(VENV)/pyvenv.cfg
 	$(BIN)/python -m pip install --quiet --editable .
 	touch $@
 
-$(VENV)/.dev $(VENV)/.hardware: $(VENV)/.%: pyproject.toml | $(VENV)/pyvenv.cfg
+$(VENV)/.dev $(VENV)/.docs $(VENV)/.hardware: $(VENV)/.%: pyproject.toml | $(VENV)/pyvenv.cfg
 	$(BIN)/python -m pip install --quiet --editable '.[$*]'
 	touch $@
 
