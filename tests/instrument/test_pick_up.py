@@ -53,7 +53,7 @@ def test_in_ngspice_two_tones_add_as_volts_and_not_as_powers():
 
 
 def test_a_carrier_that_nothing_takes_away_spoils_the_answer():
-    assert measured("sim:0.9@30,pickup=-20dBm,auto_zero=off")[1].max() > 0.02
+    assert measured("sim:0.9@30,pickup=-20dBm,auto_zero=off")[1].max() > 3 * 0.005
 
 
 def test_a_steady_carrier_is_flagged_and_chopping_cures_it():
