@@ -79,7 +79,8 @@ def main():
             print(
                 f"{words[0]}: {now:.1f} s, {before / now:.1f} times faster than the release (at "
                 f"least {least}); results differ by {np.median(moved):.4f} of their uncertainty, "
-                f"and by over {MOST_CHANGE} at {np.sum(moved > MOST_CHANGE)} points ({moved.max():.3f} at most)"
+                f"and by over {MOST_CHANGE} at {np.sum(moved > MOST_CHANGE)} points "
+                f"({moved.max():.3f} at most)"
             )
             met.append(before / now >= least and moved.max() < MOST_CHANGE)
     return int(not all(met))
