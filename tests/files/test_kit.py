@@ -99,7 +99,7 @@ def test_a_slip_is_refused_and_not_taken_for_another_standard(standard, keys, ca
 
 
 def test_an_unknown_name_lists_the_kits():
-    with pytest.raises(FileError, match="default, four-shorts, sol"):
+    with pytest.raises(FileError, match="default, vhf, four-shorts, sol"):
         load_kit("solt")
 
 
