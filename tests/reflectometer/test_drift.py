@@ -171,6 +171,13 @@ def test_a_hand_on_the_jack_is_named_and_taken_out(reference):
     assert "detector 1 reads 0." in str(tracked.drift)
 
 
+@pytest.mark.filterwarnings("ignore:detector 2")
+def test_a_detector_keeps_its_number_when_another_has_died():
+    board = Board(taps_ps=(60, 130, 230, 280, 480), radii=(1.3, 1.5, 1.7, 2, 5), volts_per_k=0.006)
+    five, board.gains = board.calibrated(), (1, 0, 1, 1.012, 1)
+    assert "detector 4 reads 1." in str(measure(five, board.read(antenna)).drift)
+
+
 def test_a_missing_filter_is_not_taken_for_drift(reference):
     bench = Bench(noise_v=3.8e-6, source=Source(filters=None))
     for load in "antenna", "match":

@@ -2,6 +2,7 @@
 
 import json
 from dataclasses import replace
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -99,6 +100,16 @@ def test_a_long_cable_may_be_read_at_closer_frequencies(calibration):
     assert_good(figures(moved, board, hertz[:-1] + 5e6, through=lead(3000)), 0.004)
 
 
+def test_three_detectors_can_be_renewed_and_moved():
+    board = Board(taps_ps=(100,) * 3, angles=(0, 2.1, 4.2), radii=(1.5,) * 3, volts_per_k=0.006)
+    three, board.warmer_k = board.calibrated(), 8
+    renewed = refresh(three, read(board, {"open": 1}))
+    assert_good(figures(renewed, board), 0.001)
+    moved = refresh(renewed, read(board, OSL, lead(100)))
+    assert_good(figures(moved, board, through=lead(100)), 0.002)
+    assert measure(three, board.read(1.0), drift=8).trusted.all()  # its slight gain is no mirror
+
+
 def test_what_is_not_drift_is_refused_or_flagged(calibration):
     for board, load in (Board(), -1), (Board(), lead(60)(1)), (Board(harmonic=0.1), 1):
         with pytest.raises(CalibrationError, match="more than drift"):
@@ -163,3 +174,12 @@ def test_verify_passes_a_sound_board_and_fails_a_wrong_one(calibration):
     assert not verdict(Board(warmer_k=5), drift=False).passed
     assert not verdict(Board(harmonic=0.1)).passed
     assert not verdict(Board(), np.where(WIDE[7] == WIDE, 0.52, 0.5)).passed  # one point is enough
+
+
+def test_a_refreshed_calibration_of_version_2_still_measures_its_open():
+    sample = Path(__file__).parents[1] / "samples" / "sixport-calibration-v2-refreshed.json"
+    stored = sixport.load_calibration(sample)
+    result = measure(stored, stored.refreshed_from[0].readings, drift=False)
+    assert result.trusted.all()
+    np.testing.assert_allclose(result.gamma, 1, atol=0.002)
+    assert (len(stored.standards), stored.drift.detectors) == (7, (1, 2, 3, 4))

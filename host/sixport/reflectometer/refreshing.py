@@ -22,7 +22,7 @@ from sixport.reflectometer.drift import model as numbers
 from sixport.reflectometer.drift.bend import Bend
 from sixport.reflectometer.drift.mixture import Mixture
 from sixport.reflectometer.drift.port import behind_box, error_box
-from sixport.reflectometer.drift.result import describe
+from sixport.reflectometer.drift.result import describe, numbered
 from sixport.reflectometer.drift.tracking import DriftEvidence, Tracked, track
 from sixport.reflectometer.measurement.drifted import left_by_refresh, to_fit
 from sixport.reflectometer.measurement.measuring import check_detectors, measure
@@ -69,6 +69,7 @@ def refresh(calibration: Calibration, standards: Sequence[Standard]) -> Calibrat
     kit = standards if moved else list(calibration.standards)
     return replace(
         with_dead_rows(renewed, np.isin(np.arange(count), live), kit, calibration.detector),
+        drift=numbered(renewed.drift, live),
         refreshed_from=() if moved else tuple(standards),
         earlier=calibration.earlier + calibration.standards * moved + calibration.refreshed_from,
     )

@@ -46,6 +46,7 @@ def decode_drift(entry: dict[str, Any]) -> Drift:
         stretch=float(array_in(entry, "stretch")),
         gains=gains,
         confirmed=bool(entry["confirmed"]),
+        detectors=tuple(array_in(entry, "detectors", gains.size).astype(int).tolist()),
         _mean=array_in(entry, "mean", size),
         _root=root,
     )

@@ -1,10 +1,10 @@
 """How far a board has drifted from its calibration, as one sweep shows it."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from sixport.core.arrays import Real
+from sixport.core.arrays import Integer, Real
 from sixport.reflectometer.drift import line as lines
 from sixport.reflectometer.drift import model
 from sixport.reflectometer.drift.line import Course
@@ -26,9 +26,10 @@ class Drift:
             diodes. It is a description: the correction itself does not use it.
         uncertainty_k: its standard uncertainty, with that of the materials' coefficients.
         stretch: the share by which the junction's delays have grown.
-        gains: (D,), the relative change of what each detector reads, against the others.
+        gains: (D,), the relative change of what each live detector reads, against the others.
         confirmed: whether spare equations have shown that this is drift, and no other fault. If
             not, a misfit keeps its flag.
+        detectors: the numbers of the live detectors, from 1.
     """
 
     warmer_k: float
@@ -36,6 +37,7 @@ class Drift:
     stretch: float
     gains: Real
     confirmed: bool
+    detectors: tuple[int, ...]
     _mean: Real
     _root: Real
 
@@ -59,7 +61,8 @@ class Drift:
             words = f"the board is about {size} K {way} than at its calibration ({doubt})"
         if (odd := self._odd_detector) is not None:
             way = "more" if self.gains[odd] > 0 else "less"
-            words += f", and detector {odd + 1} reads {abs(self.gains[odd]):.1%} {way} than before"
+            number, change = self.detectors[odd], abs(self.gains[odd])
+            words += f", and detector {number} reads {change:.1%} {way} than before"
         return words
 
     def __repr__(self) -> str:
@@ -79,6 +82,11 @@ class Drift:
         return worst if abs(self.gains[worst]) > least else None
 
 
+def numbered(drift: Drift | None, live: Integer) -> Drift | None:
+    """The drift of the detectors at the indices `live`, with their own numbers."""
+    return drift and replace(drift, detectors=tuple((live + 1).tolist()))
+
+
 def describe(line: Course, mean: Real, root: Real, *, confirmed: bool) -> Drift:
     """The drift whose numbers have this `mean` (K,) and `root` (K, K) of their covariance."""
     kelvin, scatter = model.in_kelvin(mean, root)
@@ -92,6 +100,7 @@ def describe(line: Course, mean: Real, root: Real, *, confirmed: bool) -> Drift:
         stretch=float(mean[lines.STRETCH]),
         gains=gains - np.median(gains),
         confirmed=confirmed,
+        detectors=tuple(range(1, gains.size + 1)),
         _mean=mean,
         _root=root,
     )

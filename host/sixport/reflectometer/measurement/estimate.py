@@ -22,6 +22,7 @@ _REACH = 4.0  # standard deviations, out to which the error bar must hold
 _STEPS = np.geomspace(1e-5, 3, 96)  # in Γ, at which χ² is followed: 14% apart
 _BENT = 0.05  # χ² is followed where its quadratic term is this share of the linear one
 _MERGED = 0.1  # of the distance between the roots: two fits nearer than this found the same one
+_SLIGHT_GAIN, _LARGE_GAIN = 1.05, 1.3  # 10 K gives the first, and never the second
 _ACTIVE_MARGIN = 5 * DECISIVE  # most loads are passive, so gain needs stronger evidence
 _MATTERS = 0.02  # two answers nearer than this are one answer with a wider error bar
 _NEAR = 0.5  # roots further apart than this are not confused by noise
@@ -49,6 +50,10 @@ def estimate(
     first, second = (_refine(model, power, variance, root) for root in roots)
     _separate_roots(model, power, variance, first, second)
     gains = [np.zeros(len(power)) if active else _gain(one) for one in (first, second)]
+
+    # Drift that cannot be seen gives a lossless load a slight gain, nothing beside a large one.
+    sizes = np.abs([first.gamma, second.gamma])
+    gains = list(np.where((sizes < _SLIGHT_GAIN) & (sizes[::-1] > _LARGE_GAIN), 0, gains))
 
     # Take the root with the lower χ²; an active root must win by five times the usual margin.
     # Where χ² cannot choose, take the passive root.

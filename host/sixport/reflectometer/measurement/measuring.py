@@ -11,6 +11,7 @@ from sixport.core.flags import Flag
 from sixport.core.readings import Readings
 from sixport.errors import InputError, SixportWarning
 from sixport.reflectometer.calibration.result import Calibration
+from sixport.reflectometer.drift.result import numbered
 from sixport.reflectometer.measurement.dead import dead_detector
 from sixport.reflectometer.measurement.drifted import Tracking
 from sixport.reflectometer.measurement.result import Measurement
@@ -54,6 +55,7 @@ def measure(
     live = calibration._live
     while True:
         result = measure_sweep(*of(live), active, drift)
+        result = replace(result, drift=numbered(result.drift, live))
         dead = dead_detector(*of(live), result, measure_with)
         if dead is None:
             return result
