@@ -23,7 +23,8 @@ def gate(sweep: Sweep, start_s: float, stop_s: float, *, remove: bool = False) -
 
     Args:
         sweep: a one-port `Measurement`, `SParameters` or scikit-rf network, evenly spaced.
-        start_s, stop_s: round-trip times.
+        start_s: the round-trip time at which the gate opens.
+        stop_s: that at which it closes.
         remove: take those reflections away, and keep the rest.
     """
     import skrf

@@ -82,7 +82,8 @@ def match(
     Args:
         sweep: a one-port `Measurement`, `SParameters` or scikit-rf network. One point will do.
         at_hz: where to match it. Between two points, the load is interpolated.
-        inductor_q, capacitor_q: of the real parts, taken as the same at every frequency.
+        inductor_q: of the real coils, taken as the same at every frequency.
+        capacitor_q: likewise, of the capacitors.
         vswr: the limit for each network's band.
         velocity_factor: of the line for the stubs and transformers.
 

@@ -120,7 +120,8 @@ class Instrument:
             samples: readings at each frequency.
             progress: called with the points done and the points in all, at least once a second.
             active: the load may have gain, so |Γ| ≤ 1 is never assumed.
-            fast, chop: as for `sweep`.
+            fast: as for `sweep`.
+            chop: likewise.
             drift: as for `sixport.measure`. With True, a narrow sweep starts from the drift of a
                 wide one of the last 30 s, or else from a quick sweep across the calibration.
 

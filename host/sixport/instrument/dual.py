@@ -167,7 +167,8 @@ def connect_pair(
         first: port 1's board, which has the synthesiser; or, alone, "sim" or "sim:DEVICE" for a
             simulated pair.
         second: port 2's board.
-        ask, timeout_s: as for `connect`.
+        ask: as for `connect`.
+        timeout_s: likewise.
     """
     if second is None:
         if not (isinstance(first, str) and is_simulated_pair(first)):

@@ -73,7 +73,8 @@ def measure_at_board(
         frequency_hz: (F,), within the calibration; by default its own frequencies.
         samples: readings at each frequency.
         active: the load may have gain, so |Γ| ≤ 1 is never assumed.
-        fast, chop: as for `Instrument.sweep`.
+        fast: as for `Instrument.sweep`.
+        chop: likewise.
         drift: as for `Instrument.measure`.
         operator: turns a manual source off for the zero, and is shown the progress.
 

@@ -93,7 +93,7 @@ def verify_at_board(
     """Sweep the known load that is connected, and judge it as `verify` does.
 
     Args:
-        instrument, calibration, frequency_hz, samples, drift, operator: as for `measure_at_board`.
+        instrument: the board. It and the arguments not listed are as for `measure_at_board`.
         definition: of the load, such as `load_kit("default")["match"]`.
     """
     expect(calibration, Calibration, "load_calibration")

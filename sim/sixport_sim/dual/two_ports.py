@@ -43,7 +43,8 @@ def line(length_m: float, *, eps_eff: float = 1.0, loss_db_per_m: float = 0.0) -
     """A 50 Ω line.
 
     Args:
-        length_m, eps_eff: its length and its effective permittivity.
+        length_m: its length.
+        eps_eff: its effective permittivity.
         loss_db_per_m: at 1 GHz; it grows as the root of frequency.
 
     Returns:
@@ -93,7 +94,8 @@ def band_pass(centre_hz: float = 2e9, width_hz: float = 0.4e9, q: float = 80.0) 
     """A third-order Chebyshev filter of 0.5 dB ripple.
 
     Args:
-        centre_hz, width_hz: of its pass band.
+        centre_hz: of its pass band.
+        width_hz: of the same.
         q: its resonators' unloaded Q.
 
     Returns:

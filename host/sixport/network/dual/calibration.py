@@ -144,7 +144,8 @@ def calibrate_dual(
 
     Args:
         ports: each board's one-port calibration.
-        lines, reflects: as for `calibrate_trl`, each with the pair's `sweep` as its reading.
+        lines: as for `calibrate_trl`, each with the pair's `sweep` as its reading.
+        reflects: likewise.
         mismatch: a sweep of any reciprocal two-port that both reflects and transmits, such as a
             tee with a load on its third arm. Matched lines cannot show all of the feed's mismatch.
 
