@@ -1,3 +1,4 @@
+import _thread
 import socket
 from urllib.request import ProxyHandler, build_opener
 
@@ -9,6 +10,20 @@ def test_it_prints_the_pages_address_first_and_stops_cleanly():
         url = process.stdout.readline().strip()
         assert url.startswith("http://127.0.0.1:")
         assert b"<title>sixport</title>" in build_opener(ProxyHandler({})).open(url).read()
+
+
+def test_on_a_network_it_warns_and_opens_the_address_with_its_token(cli, monkeypatch):
+    opened = []
+
+    def browse_and_press_ctrl_c(url):
+        opened.append(url)
+        _thread.interrupt_main()
+
+    monkeypatch.setattr("webbrowser.open", browse_and_press_ctrl_c)
+    run = cli("web", "--lan", "127.0.0.1", "--http-port", 0).succeeded()
+    assert run.out.split() == opened
+    assert "/?token=" in run.out
+    assert "not encrypted" in run.err
 
 
 def test_bad_options(cli):

@@ -131,6 +131,17 @@ def test_markers_and_zoom_by_mouse_and_keys_reach_a_second_tab_and_a_finger(brow
             re.compile(r"^10[45]\.")
         )
 
+        chart.focus()
+        for key, markers in (("m", 3), ("Delete", 2)):
+            page.keyboard.press(key)
+            expect(phone.locator("[data-marker]")).to_have_count(markers)
+            expect(page.locator("[data-marker]")).to_have_count(markers)
+        for key, buttons in (("+", 2), ("Escape", 0)):
+            page.keyboard.press(key)
+            expect(page.locator("#zoomed button")).to_have_count(buttons)
+        page.keyboard.press("k")
+        expect(page.locator("#trust")).to_contain_text("Memory 1")
+
         drag(2.1e9, 2.8e9)
         press(page, "Sweep this range")
         sweep = client.until("sweep", lambda sweep: sweep["start_hz"] > 2e9)

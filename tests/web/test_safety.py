@@ -108,10 +108,12 @@ def test_an_uploads_name_is_only_a_label(client, tmp_path):
     assert list(tmp_path.iterdir()) == []
     trace = client.until("traces")["list"][-1]
     assert trace["name"] == "made.s1p"
-    client.send("traces.edit", key=trace["key"], name='../a"\r\nX: é', note="cut\n# Hz Z MA\n3 mm")
+    client.send(
+        "traces.edit", key=trace["key"], name='../a"\r\nX: é', note="\ud83dcut\n# Hz Z MA\n3 mm"
+    )
     response = client.request(f"/download/{trace['key']}.touchstone")
     assert response.headers["Content-Disposition"] == 'attachment; filename="a-x.s1p"'
-    assert "! Note: cut # Hz Z MA 3 mm\n" in response.body.decode()
+    assert "! Note: ?cut # Hz Z MA 3 mm\n" in response.body.decode()
     refusal = client.upload("trace", "notes.s1p", b"# GHz S RI R 50\n1 one two\n")
     assert (refusal.status, refusal.body[:9]) == (400, b"notes.s1p")
 
@@ -121,6 +123,8 @@ def test_a_large_upload_is_refused_before_any_of_it_is_sent(client):
     assert (response.status, response.body) == (413, b"a file may have at most 8 MB")
     assert client.request("/upload/trace", iter([b"of no stated length"])).status == 411
     assert client.request("/command/traces.edit", b" " * 20_000).status == 413
+    rows = "\n".join(f"{hz} 0.1 0.2" for hz in range(1, 20_003))
+    assert b"takes 20,001" in client.upload("trace", "a.s1p", f"# MHz S RI R 50\n{rows}").body
 
 
 def test_an_upload_that_stalls_holds_nobody_up(client):

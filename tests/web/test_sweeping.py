@@ -89,6 +89,15 @@ def test_a_flagged_point_comes_with_its_cause_and_cure(client):
     )
 
 
+def test_chopping_cures_pick_up():
+    with serving("sim:antenna,pickup=-20dBm", points=5) as client:
+        assert "pick up" in client.sweep().flag_words[0]
+        client.send("sweeper.set_care", chop=True, active=False)
+        result = client.sweep()
+        assert result.gamma == pytest.approx(true_gamma(result.frequency_hz), abs=0.005)
+        assert result.trusted.all()
+
+
 def test_saved_files_read_back_with_their_errors(client, tmp_path):
     assert client.request("/download/live.csv").body == b"nothing has been measured yet"
     result = client.sweep()

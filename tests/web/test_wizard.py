@@ -1,5 +1,7 @@
 """The wizard's steps, driven as a page drives them."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
@@ -79,6 +81,13 @@ def test_a_kit_or_band_that_will_not_do_is_said_before_any_standard(client):
     assert "50 MHz" in plan["warnings"][0]
     assert client.work("preparation.plan", **PLAN | {"stop": "9 GHz"})["error"]
     assert "will do" in client.work("wizard.begin")["error"]
+
+
+def test_the_users_own_kit_comes_first():
+    with serving(kits=[replace(sixport.load_kit("four-shorts"), name="mine")]) as client:
+        wizard = client.work("wizard.go", step="kit")
+        assert wizard["kits"][wizard["plan"]["kit"]] == "mine"
+        assert len(client.work("wizard.begin")["guide"]["standards"]) == 5
 
 
 def test_it_asks_for_a_filter_and_can_be_stopped_there():

@@ -33,6 +33,8 @@ def call(command: Callable[..., object], arguments: object) -> None:
             raise InputError(f"{name} is out of range")
         if isinstance(value, str) and len(value) > MOST_CHARACTERS:
             raise InputError(f"{name} may have at most {MOST_CHARACTERS} characters")
+        if isinstance(value, str):  # a field that is full can end in half of an emoji
+            arguments[name] = value.encode(errors="replace").decode()
     command(**arguments)
 
 

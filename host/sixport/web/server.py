@@ -61,7 +61,7 @@ class Server:
 
     def __exit__(self, *_: object) -> None:
         self.session.close()
-        asyncio.run_coroutine_threadsafe(self._runner.cleanup(), self._loop).result()
+        asyncio.run_coroutine_threadsafe(self._close(), self._loop).result()
         self._loop.call_soon_threadsafe(self._loop.stop)
         self._thread.join()
         self._loop.close()
@@ -69,6 +69,13 @@ class Server:
     async def _open(self) -> None:
         await self._runner.setup()
         await web.SockSite(self._runner, self._socket).start()
+
+    async def _close(self) -> None:
+        await self._runner.cleanup()
+        waiting = asyncio.all_tasks() - {asyncio.current_task()}  # as for a refused upload's end
+        for task in waiting:
+            task.cancel()
+        await asyncio.gather(*waiting, return_exceptions=True)
 
     def _application(self) -> web.Application:
         app = web.Application(middlewares=[self._guard.check, _refusing])

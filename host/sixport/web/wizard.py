@@ -40,7 +40,7 @@ class Wizard:
         if not self._sheet.station.instrument:
             raise InputError("there is no board to calibrate")
         if self._sheet["step"] in (None, "start"):
-            self.go("start" if self._sweeper.calibration else "check")
+            self.go("start")
         self._sheet.show(open=True)
         self._sheet.station.interrupt_routine()
 
@@ -49,7 +49,8 @@ class Wizard:
         self._sheet.check_idle()
         if one_of("step", step, _STEPS) in ("standards", "verdict"):
             self._show(self._begun)
-        if step == "check":
+        if step == "check" or (step == "start" and not self._sweeper.calibration):
+            step = "check"
             self._preparation.examine()
         elif step == "kit":
             self._sheet.work("Checking the kit", self._preparation.plan_as_before)

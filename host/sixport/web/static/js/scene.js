@@ -45,10 +45,9 @@ export const sweptTo = () => state.arriving?.at(-1)?.columns.hz.at(-1);
 /** The frequencies at the ends of the charts, before any zoom. */
 export function fullRange() {
   const hz = subject()?.columns.hz;
-  if (hz && !(isLive() && state.sweep.mode !== "hold")) {
-    return hz.length > 1 ? [hz[0], hz.at(-1)] : [hz[0] * 0.99, hz[0] * 1.01];
-  }
-  return state.sweep ? [state.sweep.start_hz, state.sweep.stop_hz] : [2e9, 3e9];
+  const { start_hz: start = 2e9, stop_hz: stop = 3e9, mode } = state.sweep ?? {};
+  const [low, high] = hz && (!isLive() || mode === "hold") ? [hz[0], hz.at(-1)] : [start, stop];
+  return low < high ? [low, high] : [0.99 * low, 1.01 * high + 1];
 }
 
 export const range = () => state.zoom?.hz ?? fullRange();

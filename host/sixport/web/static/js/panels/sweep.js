@@ -13,7 +13,7 @@ const including = (values, value) => [...new Set([...values, value])].sort((a, b
 
 /** "2.4" typed over "2 GHz" keeps the unit that it replaced. */
 export const withUnit = (typed, hz) =>
-  /^\s*[\d.]{1,5}\s*$/.test(typed) && typed < 10 && hz >= 1e9 ? `${typed} GHz` : typed;
+  /^\s*[\d.]+\s*$/.test(typed) && typed < 10 && hz >= 1e9 ? `${typed} GHz` : typed;
 
 function ends({ start_hz: start, stop_hz: stop }) {
   const byCentre = state.entry === "centre";
@@ -87,7 +87,7 @@ function show() {
       el(
         "div.both",
         {},
-        care(sweep, "chop", "Reject pick-up (slower)"),
+        care(sweep, "chop", "Chop against pick-up"),
         care(sweep, "active", "The load may have gain"),
       ),
     ),
