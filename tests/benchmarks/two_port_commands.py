@@ -85,8 +85,9 @@ def classic(folder):
     for method, (kind, ending, more) in CLASSIC.items():
         standards = " ".join(f"--standard {name}={name}.{ending}" for name in IDEAL)
         words = f"{method} {standards} {more} --noise 1e-4 --dut dut.{ending} -o ours.{ending}"
-        seconds, _ = run(folder, "-m", "sixport", "correct", *words.split())
-        peer_seconds, _ = run(folder, "-c", SCRIPT, kind, ending)
+        commands = ["-m", "sixport", "correct", *words.split()], ["-c", SCRIPT, kind, ending]
+        turns = [[run(folder, *one, repeats=1)[0] for one in commands] for _ in range(5)]
+        seconds, peer_seconds = np.min(turns, axis=0)
         ours, theirs = (skrf.Network(folder / f"{name}.{ending}").s for name in ("ours", "peer"))
         print(
             f"correct {method} --noise, {CLASSIC_POINTS:,} points: {seconds:.2f} s, "

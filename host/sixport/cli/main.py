@@ -1,5 +1,7 @@
 """The entry point. It loads a subcommand only when it is run, and turns errors into one line."""
 
+import atexit
+import gc
 import importlib
 import os
 import sys
@@ -12,6 +14,8 @@ from sixport.cli.keeping import Ending, new_ledger, rescuing
 from sixport.cli.streams import guarded_streams
 from sixport.errors import SixportError, SixportWarning
 from sixport.files.text.printing import printable
+
+_OBJECTS_BETWEEN_COLLECTIONS = 100_000  # more than the imports make
 
 # Each name is a module of this package that holds a click command called `command`.
 COMMANDS = {
@@ -98,6 +102,9 @@ def _show_warning(message: Warning | str, *_: object, **__: object) -> None:
 def main(arguments: Sequence[str] | None = None) -> int:
     """Run one command and return its exit status: 0, 2 for bad input, or 130 if interrupted."""
     ledger, ending = new_ledger(), Ending()
+    if arguments is None:  # a whole process, which spends a tenth of a short run collecting cycles
+        gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
+        atexit.register(gc.freeze)
     typed = sys.argv[1:] if arguments is None else arguments
     with ending.listening(), guarded_streams(typed, lambda: bool(ledger.outputs) or ending.asked):
         try:

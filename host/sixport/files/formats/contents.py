@@ -109,7 +109,7 @@ class NetworkData:
             self.frequency_hz,
             np.where(elements_named(self.absent, self.ports), np.nan, self.s),
             covariance=self.covariance,
-            flags=[bits[text] for text in words],
+            flags=[bits[text] for text in words] if any(bits.values()) else 0,
             z0=self.z0[0, 0].real,
             shared=self.shared,
             unmeasured=self.absent,

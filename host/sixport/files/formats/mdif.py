@@ -50,7 +50,7 @@ class _Block:
 
 def is_mdif(text: str) -> bool:
     """Whether `text` is an MDIF file."""
-    return bool(_ACDATA.search(text) or _BEGIN.search(text))
+    return "begin" in text.lower() and bool(_ACDATA.search(text) or _BEGIN.search(text))
 
 
 def parse_mdif(path: PathLike, text: str, choices: Choices) -> list[NetworkData]:

@@ -28,13 +28,15 @@ def in_order(
     """
     data = with_gaps(path, data)
     frequency_hz = data.frequency_hz
-    sound = (data.valued | [bool(text) for text in data.flag_words]) & np.isfinite(frequency_hz)
+    sound = (data.valued | np.array([*map(bool, data.words or [""])])) & np.isfinite(frequency_hz)
     if not sound.all():
         raise fault(path, lines[int(sound.argmin())], "a value is infinite or not a number")
     if frequency_hz.min() < 0:
         raise fault(path, lines[int(frequency_hz.argmin())], "the frequency is negative")
     if not (np.isfinite(data.z0).all() and (data.z0.real >= 0).all() and data.z0.all()):
         raise fault(path, None, "a port's reference impedance must be more than zero")
+    if np.all(np.diff(frequency_hz) > 0):
+        return data
     if choices.average:
         return data.at(np.argsort(frequency_hz, kind="stable"))
     _, kept, group = np.unique(frequency_hz, return_index=True, return_inverse=True)

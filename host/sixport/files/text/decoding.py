@@ -68,8 +68,9 @@ def read_text(path: PathLike, *, has_names: bool = False, most_bytes: int = MAX_
 
 def _plain(text: str) -> str:
     for lookalike, plain in _LOOKALIKES.items():
-        text = text.replace(lookalike, plain)
-    if "```" in text:  # copied from a web page, fences and all
+        if lookalike[0] in text:  # one character is found far sooner than a run of them
+            text = text.replace(lookalike, plain)
+    if "`" in text:  # copied from a web page, fences and all
         text = re.sub(r"^```\w*$", "", text, flags=re.MULTILINE)
     if not text or text.isspace():
         raise InputError("it is empty")

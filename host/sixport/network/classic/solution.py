@@ -119,7 +119,10 @@ def readings(standards: Standards, raw: Complex) -> Complex:
     """Readings (..., K, F, n, n) as the solvers take them: prepared, and zero where unused."""
     used = methods.used_entries(standards)[:, None]
     if standards.isolation is None and standards.switch_terms is None:
-        return np.where(used, raw, 0)
+        raw = raw.copy()
+        for k, _, i, j in np.argwhere(~used):
+            raw[..., k, :, i, j] = 0
+        return raw
     idle = 0 if standards.isolation is None else standards.isolation
     return np.where(used, standards.prepared(np.where(used, raw, idle)), 0)
 

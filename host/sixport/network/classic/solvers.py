@@ -22,14 +22,16 @@ def error_box(read: Complex, gamma: Complex) -> ErrorBox:
     found by Gram and Schmidt's method, which keeps its digits where the standards are alike.
     """
 
-    def slope(y: Complex, x: Complex) -> Complex:
-        return np.asarray((x.conj() * y).sum(axis=0) / (x.real**2 + x.imag**2).sum(axis=0))
+    def slopes(x: Complex, *each: Complex) -> list[Complex]:
+        conjugate = x.conj()
+        scale = 1 / (conjugate * x).real.sum(axis=0)
+        return [(conjugate * y).sum(axis=0) * scale for y in each]
 
     columns = read, gamma, gamma * read
-    means = [column.mean(axis=0) for column in columns]
+    means = [column.sum(axis=0) * (1 / len(read)) for column in columns]
     m, g, gm = (column - mean for column, mean in zip(columns, means, strict=True))
-    m_by_g, gm_by_g = slope(m, g), slope(gm, g)
-    match = slope(m - m_by_g * g, gm - gm_by_g * g)
+    m_by_g, gm_by_g = slopes(g, m, gm)
+    (match,) = slopes(gm - gm_by_g * g, m - m_by_g * g)
     delta = m_by_g - match * gm_by_g
     directivity = means[0] - delta * means[1] - match * means[2]
     return ErrorBox(directivity, match, delta + directivity * match)

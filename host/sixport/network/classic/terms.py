@@ -1,6 +1,7 @@
 """The two error models of an n-port analyser. Matrices have the shape (..., n, n)."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -67,13 +68,17 @@ class Paths:
         passed = sum(s[..., :, k, None] * entering[..., k, None, :] for k in range(s.shape[-1]))
         return np.asarray(leaving - passed)
 
+    @cached_property
+    def _gains(self) -> Complex:
+        return 1 / self.tracking
+
     def _waves(self, raw: Complex) -> tuple[Complex, Complex]:
-        leaving = raw / self.tracking
-        entering = np.empty_like(leaving)
-        for i, j in np.ndindex(raw.shape[-2:]):
-            if i == j:
-                leaving[..., i, i] -= self.directivity[..., i] / self.tracking[..., i, i]
-            entering[..., i, j] = self.match[..., i, j] * leaving[..., i, j] + (i == j)
+        leaving = raw * self._gains
+        for port in range(raw.shape[-1]):
+            leaving[..., port, port] -= self.directivity[..., port] * self._gains[..., port, port]
+        entering = self.match * leaving
+        for port in range(raw.shape[-1]):
+            entering[..., port, port] += 1
         return leaving, entering
 
 
