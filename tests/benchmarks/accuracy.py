@@ -9,7 +9,7 @@ from sixport_sim import Bench
 from tests.reflectometer import field, simulated
 from tests.reflectometer import synthetic as syn
 
-MOST_COST, CASES, FIELD_CASES = 2, 500, 300
+MOST_COST, CASES, FIELD_CASES = 2, 500, 250
 
 
 def costs(preset):

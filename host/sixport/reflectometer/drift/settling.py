@@ -159,7 +159,7 @@ def settle(
     needed = _SPARE_FOR_BEND if wide else _SPARE_FOR_NARROW_BEND
     if spare < (1 if wide and excess < SUSPICIOUS else needed):  # a slight misfit is nobody's fault
         return None
-    model, detectors = drift_model(frequency_hz, fit.vectors, sound, detector), fit.vectors.shape[1]
+    model = drift_model(frequency_hz, fit.vectors, sound, detector)
     terms = hertz.size // _POINTS_A_TERM if wide else 1
     flat = Bend.none(model.band_hz, model.typical_w)
     main = _main_numbers(model)
@@ -172,7 +172,7 @@ def settle(
     drifts = causes.drifts(found.mean)
     if after > max(_LEFT[noise_known] * before, _HARMLESS):
         return None
-    if not all(plausible(one, detectors) for one in drifts):
+    if not all(plausible(one, model.line) for one in drifts):
         return None
     if excess > SUSPICIOUS and _with_one_wrong(evidence[at], fit[at]) < _HARMLESS * after:
         return None

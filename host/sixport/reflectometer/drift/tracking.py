@@ -20,7 +20,10 @@ _FEWEST_SPARE = 9  # equations that must be left over to confirm a fit
 # The simulator's drift leaves under half of this, and most of its faults many times more.
 _SOUND_SHARE, _MOST_LEFT = 0.85, 1.5
 _OTHER_STARTS_K = (10.0, -10.0)  # χ² has false minima at this distance
-MOST_K, _MOST_GAIN = 22.0, 0.03  # no warming explains more
+MOST_K = 22.0  # beyond this, the model is too rough to tell drift from a fault
+# A hand warms one detector of a sampled line by 4 K at most. A hybrid must be held to less, since
+# there a harmonic looks just like such a gain.
+_MOST_GAIN = {True: 0.03, False: 0.01}
 # A harmonic of one of these shares of the power, on a board within this many kelvin, is a rival.
 # Boards drift far more often than they lose a filter, so on a sampled line it must fit e⁴ times
 # better. A hybrid shows no stretch to tell the two apart, so there it need only come near.
@@ -66,32 +69,32 @@ class Tracked:
 
 def track(sweep: DriftEvidence, centre: Real, prior: Mixture) -> Tracked:
     """The drift's numbers, for a `prior` about `centre` (K,)."""
-    hertz, detectors = sweep.drifting.frequency_hz, sweep.variance.shape[1]
+    hertz, line = sweep.drifting.frequency_hz, sweep.drifting.line
     if not (equations := sweep.dof * hertz.size):
         fit = fit_shared(np.zeros((1, 1, centre.size)), np.zeros((1, 1)), 0, prior)
         return Tracked(replace(fit, mean=centre), explains=True, confirmed=False)
     wide, warming = hertz.max() > WIDE * hertz.min(), np.zeros_like(centre)
     warming[[lines.STRETCH, numbers.KNEE]] = numbers.STRETCH_PER_K, numbers.KNEE_PER_K
-    tried, rival = [], _RIVAL[sweep.drifting.line.sampled]
+    tried, rival = [], _RIVAL[line.sampled]
     for kelvin in (0.0, *_OTHER_STARTS_K[: 2 * int(wide)]):
         fit, chi2, harmonic = _descend(sweep, centre, centre + kelvin * warming, prior)
         spare = max(equations - fit.used, 1)
         left = chi2[_soundest(chi2)].sum() / spare
-        if left <= _MOST_LEFT * chi2_quantile(spare, 2) / spare and plausible(fit.mean, detectors):
+        if left <= _MOST_LEFT * chi2_quantile(spare, 2) / spare and plausible(fit.mean, line):
             confirmed = wide and spare >= _FEWEST_SPARE and harmonic < rival
             return Tracked(fit, explains=True, confirmed=bool(confirmed))
         tried.append((left, fit))
     return Tracked(min(tried, key=lambda one: one[0])[1], explains=False, confirmed=False)
 
 
-def plausible(amounts: Real, detectors: int) -> bool:
+def plausible(amounts: Real, line: lines.Course) -> bool:
     """Whether warmth could have moved the numbers so far."""
-    gains = amounts[numbers.gains_at(detectors)]
+    gains = amounts[numbers.gains_at(line.rate.size)]
     return bool(
         abs(amounts[lines.STRETCH]) < MOST_K * numbers.STRETCH_PER_K
         and abs(amounts[numbers.KNEE]) < 1.5 * MOST_K * numbers.KNEE_PER_K
         and np.abs(gains - np.median(gains)).max()
-        < _MOST_GAIN + _APART * abs(amounts[numbers.KNEE])
+        < _MOST_GAIN[line.sampled] + _APART * abs(amounts[numbers.KNEE])
     )
 
 
