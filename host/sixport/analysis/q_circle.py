@@ -82,7 +82,9 @@ def fit_dip(trace: NoisyTrace, dip: Dip) -> Circle | None:
     rivals = [
         pole
         for pole, score in zip(poles, chi2, strict=True)
-        if (pole.diameter - 1) * (poles[0].diameter - 1) < 0 and score < chi2[0] + DECISIVE
+        if (pole.diameter - 1) * (poles[0].diameter - 1) < 0
+        and score < chi2[0] + DECISIVE
+        and 0 < pole.q < np.inf
     ]
     if not rivals:
         return circles.results(best)[0]
@@ -126,10 +128,12 @@ class _Circles:
 
     @classmethod
     def around(cls, trace: NoisyTrace, span: Integer, guesses: Sequence[Pole]) -> "_Circles | None":
+        if not all(0 < pole.q < np.inf and pole.frequency_hz > 0 for pole in guesses):
+            return None  # a rough fit ran away
         away = _half_widths_away(trace.frequency_hz[span], guesses)
         usable = ~trace.flagged[span] | (away <= 1)
         fewest = FEWEST_POINTS + 2 * (len(guesses) - 1)
-        if usable.sum() < fewest or not np.isfinite(away).all():
+        if usable.sum() < fewest:
             return None
         reach = max(REACH, np.sort(away[usable])[: fewest + 2][-1])
         return cls(trace, span[usable & (away <= reach)], guesses)
