@@ -18,6 +18,7 @@ from sixport_sim.filter_board import LOWEST_HZ
 from sixport_sim.line_file import PRESET_FOLDER, read_description
 
 NOISE_V = {"reference": 3.8e-6, "weekend": 7.8e-6}  # an ADS131M04 as it starts; an ADS1115
+_SHARE = 0.15  # of the boards, for each of the many other cases
 
 
 def causes(usual: Conditions) -> dict[str, Conditions]:
@@ -113,9 +114,11 @@ def main(
     report.print_cases("Case", [*results.items(), ("No filters", unfiltered)])
     if in_full:
         for title, cases in ("Cause", causes(conditions)), ("Change", changes(conditions)):
-            report.print_cases(title, ((name, predict(case, 0.25)) for name, case in cases.items()))
+            report.print_cases(
+                title, ((name, predict(case, _SHARE)) for name, case in cases.items())
+            )
         others = sweeps(conditions).items()
-        report.print_cases("Sweep", ((name, predict(c, 0.25, hz)) for name, (hz, c) in others))
+        report.print_cases("Sweep", ((name, predict(c, _SHARE, hz)) for name, (hz, c) in others))
     if plot:
         report.draw_errors(usual, unfiltered, plot)
     if filter_plot:
