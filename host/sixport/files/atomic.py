@@ -1,7 +1,6 @@
 """Writing a file whole or not at all."""
 
 import os
-import secrets
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
@@ -25,7 +24,7 @@ def check_kind(path: PathLike, thing: object, kind: type | tuple[type, ...], wan
 def replacing(path: PathLike) -> Iterator[Path]:
     """A temporary path beside `path`, with the same suffix, that takes its place on success."""
     target = Path(os.path.realpath(path))
-    temporary = target.parent / f".{secrets.token_hex(4)}.part{target.suffix}"
+    temporary = target.parent / f".{os.urandom(4).hex()}.part{target.suffix}"
     try:
         if not target.parent.is_dir():
             raise FileError(f"cannot write {path}: the folder {Path(path).parent} does not exist")

@@ -60,8 +60,8 @@ def encode(path: PathLike, data: NetworkData) -> Iterator[str]:
         own = _finite(_finite(covariance[at]) * scales[at] * scales[at].mT) - modes @ modes.mT
         root = _cholesky(own)[:, *np.tril_indices(size)]
         steps = np.rint(np.hstack([root, modes.mT.reshape(len(root), -1)]) * _STEPS)
-        for first, rest in zip(reals[at].tolist(), whole_rows(steps.astype(np.int64)), strict=True):
-            yield head % tuple(first) + rest
+        heads = f"{head}\n" * len(root) % tuple(reals[at].ravel().tolist())
+        yield from map(str.__add__, heads.split("\n"), whole_rows(steps.astype(np.int64)))
 
 
 def decode(records: Sequence[str], data: NetworkData) -> tuple[Real, Complex | None, Boolean]:

@@ -19,7 +19,14 @@ from sixport.network.error_terms import ErrorTerms
 from sixport.network.sweeps import device_inputs, device_within
 from sixport.network.trl.kit import TrlStandards
 from sixport.network.trl.scatter import Scatter, estimate_scatter
-from sixport.network.trl.solver import WEAK_MERIT, TrlSolution, at_reference, solve, solve_nearby
+from sixport.network.trl.solver import (
+    WEAK_MERIT,
+    TrlSolution,
+    at_reference,
+    lines_nearby,
+    solve,
+    solve_nearby,
+)
 from sixport.network.trl.uncertainty import TrlExperiment
 from sixport.network.trl.verdict import diagnose
 
@@ -195,4 +202,5 @@ def experiment_on(calibration: TrlCalibration, raw: SParameters) -> TrlExperimen
 
 def terms_nearby(calibration: TrlCalibration, lines: Complex, reflects: Complex) -> ErrorTerms:
     """The terms for batches of readings close to the kit's own, without switch terms."""
-    return solve_nearby(calibration.kit, calibration._solution, lines, reflects)
+    kit, nominal = calibration.kit, calibration._solution
+    return solve_nearby(kit, nominal, lines_nearby(kit, nominal, lines), reflects)

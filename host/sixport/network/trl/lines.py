@@ -113,9 +113,10 @@ def _fit_quadratics(readings: Complex) -> tuple[_Quadratic, _Quadratic]:
     determinant = m11 * m22 - loop
     # A coordinate along the straight line. It is about t₁·t₂·e^(−2γl), whatever the boxes' scale.
     position = loop - (m11 - m11[..., :1, :]) * (m22 - m22[..., :1, :])
-    weight = (position - position.mean(axis=-2, keepdims=True)).conj()
+    share = 1 / position.shape[-2]  # np.mean divides, which is slow for complex numbers
+    weight = (position - share * position.sum(axis=-2, keepdims=True)).conj()
 
-    centre11, centre22, centre_det = (part.mean(axis=-2) for part in (m11, m22, determinant))
+    centre11, centre22, centre_det = (share * part.sum(axis=-2) for part in (m11, m22, determinant))
     slope11, slope22, slope_det = ((weight * part).sum(axis=-2) for part in (m11, m22, determinant))
     skew = slope11 * centre22 - slope22 * centre11
     return (

@@ -89,15 +89,19 @@ def solve(kit: TrlStandards) -> TrlSolution:
     return TrlSolution(terms, gamma, lines.spacing, merit, flags, turns_ambiguous, diagnoses)
 
 
-def solve_nearby(
-    kit: TrlStandards, nominal: TrlSolution, lines: Complex, reflects: Complex
-) -> ErrorTerms:
-    """The final terms, (..., F), for batches of readings close to the kit's own.
+def lines_nearby(kit: TrlStandards, nominal: TrlSolution, lines: Complex) -> LineSolution:
+    """Batches of lines (..., N, F, 2, 2) near the kit's own, on the root that `nominal` took."""
+    return solve_lines(lines, kit.is_thru, nominal.spacing)
 
-    `lines` (..., N, F, 2, 2) and `reflects` (..., R, F, 2, 2) have their switch terms removed.
-    Every root and branch is the one that `nominal` took.
+
+def solve_nearby(
+    kit: TrlStandards, nominal: TrlSolution, solved: LineSolution, reflects: Complex
+) -> ErrorTerms:
+    """The final terms, (..., F), from lines that were `solved` so, and their reflects.
+
+    `reflects` (..., R, F, 2, 2) have their switch terms removed, as the lines had. Every root and
+    branch is the one that `nominal` took.
     """
-    solved = solve_lines(lines, kit.is_thru, nominal.spacing)
     gamma = gamma_nearby(kit, nominal, solved) if kit.uses_gamma else nominal.gamma
     tracking = solve_tracking(correct_each(solved.terms, reflects), nominal.terms.port1.tracking)
     return at_reference(kit, with_tracking(solved.terms, tracking), gamma)

@@ -14,9 +14,9 @@ from sixport.network.error_terms import Adapter, ErrorTerms, remove_switch_terms
 from sixport.network.experiment import Experiment
 from sixport.network.inputs import Cause, Inputs
 from sixport.network.trl.kit import TrlStandards
-from sixport.network.trl.lines import solve_lines
+from sixport.network.trl.lines import LineSolution
 from sixport.network.trl.scatter import Scatter
-from sixport.network.trl.solver import TrlSolution, gamma_nearby, solve_nearby
+from sixport.network.trl.solver import TrlSolution, gamma_nearby, lines_nearby, solve_nearby
 
 Readings = dict[int, Complex]  # (B, F, 2, 2) for B runs, by the connection's number
 
@@ -115,9 +115,7 @@ class TrlExperiment(Experiment):
 
     def gamma(self, draws: Draws) -> Complex:
         """γ, (B, F), of those runs."""
-        lines = self._stacked(self._changed(draws), range(len(self.kit.lines)))
-        solved = solve_lines(lines, self.kit.is_thru, self.solution.spacing)
-        return gamma_nearby(self.kit, self.solution, solved)
+        return gamma_nearby(self.kit, self.solution, self._lines_solved(self._changed(draws)))
 
     def _terms(self, changed: Readings) -> ErrorTerms:
         return self._solved(changed) if changed else self._nominal_terms
@@ -127,13 +125,21 @@ class TrlExperiment(Experiment):
         return self._solved({})
 
     def _solved(self, changed: Readings) -> ErrorTerms:
-        count = len(self.kit.lines)
-        lines, reflects = range(count), range(count, self._count - 1)
-        stacks = (self._stacked(changed, each) for each in (lines, reflects))
-        return solve_nearby(self.kit, self.solution, *stacks)
+        reflects = self._stacked(changed, range(len(self.kit.lines), self._count - 1))
+        return solve_nearby(self.kit, self.solution, self._lines_solved(changed), reflects)
+
+    def _lines_solved(self, changed: Readings) -> LineSolution:
+        lines = range(len(self.kit.lines))
+        if not changed.keys() & lines:
+            return self._nominal_lines
+        return lines_nearby(self.kit, self.solution, self._stacked(changed, lines))
+
+    @cached_property
+    def _nominal_lines(self) -> LineSolution:
+        return lines_nearby(self.kit, self.solution, self._stacked({}, range(len(self.kit.lines))))
 
     def _stacked(self, changed: Readings, connections: range) -> Complex:
-        """(B, C, F, 2, 2), the readings of these connections. Each entry's values are adjacent."""
+        """(B, C, F, 2, 2), the readings of these connections, laid out as `_unswitched` is."""
         runs = max(map(len, changed.values()), default=1)
         stack = np.empty((2, 2, runs, len(connections), len(self.device.s)), dtype=complex)
         stack = np.moveaxis(stack, (0, 1), (-2, -1))
@@ -254,7 +260,9 @@ class TrlExperiment(Experiment):
 
     @cached_property
     def _unswitched(self) -> Complex:
-        return self.kit.unswitched(self._raw)
+        """(C, F, 2, 2). Each entry's values lie together, which is how they are worked on."""
+        by_entry = np.moveaxis(self.kit.unswitched(self._raw), (-2, -1), (0, 1))
+        return np.moveaxis(np.ascontiguousarray(by_entry), (0, 1), (-2, -1))
 
 
 def _none(count: int) -> Complex:
