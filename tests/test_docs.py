@@ -1,7 +1,9 @@
 """Every example in the README and the manual runs, in order, in an empty folder for each page."""
 
+import csv
 import os
 import re
+import shutil
 import subprocess
 import sys
 from pathlib import Path
@@ -13,6 +15,8 @@ PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 BLOCK = re.compile(
     r"(?:^<!-- (?P<note>[^\n]*) -->\n+)?^```(?P<language>\w*)\n(?P<body>.*?)^```$", re.M | re.S
 )
+PICTURE = re.compile(r"!\[[^]]*\]\(images/([^)]+)\)")
+DRAWN_ELSEWHERE = {"browser.png", "filters.png"}  # by tests.web.screenshots and hardware.budget
 
 
 def steps(page):
@@ -29,6 +33,11 @@ def steps(page):
             yield f"__import__('subprocess').run(['bash', '-ec', {body!r}], check=True)"
 
 
+def pictures(page):
+    """The pictures that the page shows, and that its own examples must draw."""
+    return set(PICTURE.findall(page.read_text(encoding="utf-8"))) - DRAWN_ELSEWHERE
+
+
 @pytest.mark.parametrize("page", [p for p in PAGES if any(steps(p))], ids=lambda page: page.name)
 def test_the_examples_run(page, tmp_path):
     path = os.pathsep.join([str(Path(sys.executable).parent), os.environ["PATH"]])
@@ -41,6 +50,26 @@ def test_the_examples_run(page, tmp_path):
         text=True,
     )
     assert done.returncode == 0, done.stdout + done.stderr
+    for name in pictures(page):
+        drawn = list(tmp_path.rglob(name))
+        assert len(drawn) == 1, f"the page's examples must draw {name}, once"
+        if os.environ.get("SIXPORT_REDRAW"):
+            shutil.copyfile(drawn[0], ROOT / "docs/images" / name)
+
+
+def test_every_picture_belongs_to_a_page_whose_examples_run():
+    drawn = {name for page in PAGES if any(steps(page)) for name in pictures(page)}
+    assert {path.name for path in (ROOT / "docs/images").iterdir()} == drawn | DRAWN_ELSEWHERE
+
+
+def test_the_shopping_list_has_the_prices_of_the_parts_lists():
+    page = (ROOT / "docs/shopping-list.md").read_text(encoding="utf-8")
+    rows = re.findall(r"\| (\d+) \|.*\| \[`(\w+)`\]\((.*)\) \|", page)
+    assert len(rows) == 5
+    for dollars, group, path in rows:
+        parts = csv.DictReader((ROOT / "docs" / path).read_text(encoding="utf-8").splitlines())
+        total = sum(float(part["total_usd"]) for part in parts if part["group"] == group)
+        assert int(dollars) == round(total), (group, path)
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
