@@ -8,6 +8,7 @@ import pytest
 from sixport import calibrate, fit_detector, measure
 from sixport.core.covariance import covariance_of_modes
 from sixport.reflectometer.measurement.shared import MOST_MODES
+from tests.reflectometer import synthetic as syn
 from tests.reflectometer.field import Board, diode_volts, laws
 
 GRID = np.linspace(1.9e9, 2.1e9, 5)
@@ -60,3 +61,9 @@ def test_the_modes_are_few_and_within_the_covariance_and_leave_the_noise(kelvin)
     assert np.linalg.eigvalsh(own).min() > -1e-12
     jitter = np.diff(result.gamma).std() / np.sqrt(2)
     assert 0.8 < np.sqrt(np.trace(own.mean(axis=0))) / jitter < 2
+
+
+def test_at_the_calibrated_frequencies_an_exact_kit_leaves_nothing_shared():
+    board = syn.hybrid(syn.sweep(41))
+    calibration = calibrate(board.standards(syn.good_kit(board.frequency_hz)))
+    assert measure(calibration, board.read(LOAD), drift=False).shared is None

@@ -29,6 +29,7 @@ _LEAST_MODE = 0.1  # of one point's variance, summed over the sweep: no fit woul
 _NODES = 48  # calibrated frequencies at which the standards' errors are followed through
 # A law's error is a smooth function of ln P. These are its radians for each e-fold of power.
 _LAW_WAVES = np.array([0.4, 1.4, 3.2])
+_CROWDED = 1.5  # points for each calibrated step, above which they share its noise
 _NEIGHBOURS = 6  # calibrated frequencies this far apart share their modes, which keeps them few
 
 
@@ -38,6 +39,7 @@ class KitErrors:
 
     frequency_hz: Real  # (M,)
     modes: Real  # (M, D, 3, K), for vectors whose lengths sum to 1
+    crowded: bool  # several points of the sweep share each calibrated frequency, and its noise
 
     def at(self, part: Part) -> Real:
         """(F, D, 3, K): the modes of the nearest two frequencies, turned and blended."""
@@ -57,6 +59,7 @@ def kit_errors(calibration: Calibration, frequency_hz: Real) -> KitErrors:
     grid = calibration.frequency_hz
     first, last = _between(grid, frequency_hz[[0, -1]])[0]
     nodes = np.arange(first, min(last + 2, grid.size))
+    crowded = frequency_hz.size > _CROWDED * max(last - first, 1)
     nodes = nodes[calibration.trusted[nodes]] if calibration.trusted[nodes].any() else nodes
     nodes = nodes[spread_over(nodes.size, _NODES)]
     vectors, gamma = calibration._junction.vectors[nodes], calibration.reflections[nodes]
@@ -71,7 +74,8 @@ def kit_errors(calibration: Calibration, frequency_hz: Real) -> KitErrors:
     defined = (watts[..., None] * stated[:, None, None]).reshape(*evidence.power.shape, -1)
     of_laws = _law_errors(calibration, grid[nodes], evidence.power, lasting)
     modes = here.to_vectors(np.concatenate([of_laws, defined], axis=-1))
-    return KitErrors(grid[nodes], modes / junction.length(vectors).sum(axis=1)[..., None, None])
+    lengths = junction.length(vectors).sum(axis=1)[..., None, None]
+    return KitErrors(grid[nodes], modes / lengths, bool(crowded))
 
 
 def shared_errors(
@@ -100,7 +104,9 @@ def shared_errors(
 
     modes = kit.at(part)
     of_kit = -(by_vector @ modes.reshape(len(gamma), -1, modes.shape[-1]))[:, 0]
-    between = _calibration_noise(calibration, part, by_vector, of_kit)
+    between = of_kit[:, :0]
+    if kit.crowded:
+        between = _calibration_noise(calibration, part, by_vector, of_kit)
     lasting = np.maximum(widening * variance - (points.variance - points.lasting), 0)
     of_laws = (here.to_gamma @ _law_errors(calibration, points.frequency_hz, power, lasting))[:, 0]
     of_kit[:, : of_laws.shape[1]] += of_laws  # in part, they cancel
