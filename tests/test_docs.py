@@ -8,7 +8,12 @@ import subprocess
 import sys
 from pathlib import Path
 
+import numpy as np
 import pytest
+
+from sixport import load_kit
+from sixport.standards.strength import assess_kit
+from tests.test_interface import offered
 
 ROOT = Path(__file__).resolve().parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -70,6 +75,23 @@ def test_the_shopping_list_has_the_prices_of_the_parts_lists():
         parts = csv.DictReader((ROOT / "docs" / path).read_text(encoding="utf-8").splitlines())
         total = sum(float(part["total_usd"]) for part in parts if part["group"] == group)
         assert int(dollars) == round(total), (group, path)
+
+
+def test_the_model_kit_is_good_over_the_whole_range(tmp_path):
+    blocks = BLOCK.finditer((ROOT / "docs/calibrating.md").read_text(encoding="utf-8"))
+    body = next(block["body"] for block in blocks if block["note"] == "file: my-kit.toml")
+    (tmp_path / "kit.toml").write_text(body, encoding="utf-8")
+    assert assess_kit(load_kit(tmp_path / "kit.toml"), np.linspace(3e8, 4.4e9, 821)).spans == ()
+
+
+@pytest.mark.parametrize("option", ["--json", "--yes"])
+def test_an_option_is_listed_for_just_the_commands_that_take_it(option):
+    page = (ROOT / "docs/commands.md").read_text(encoding="utf-8")
+    listed = re.findall(r"`([a-z ]+)`", re.search(rf"`{option}` \|.*Taken by (.*)", page)[1])
+    entries = {(owner.removeprefix("$ sixport "), entry) for owner, entry in offered()}
+    design = {f"design {word}" for owner, word in entries if owner == "design" and word[0] != "-"}
+    named = {command for name in listed for command in (design if name == "design" else [name])}
+    assert named == {owner for owner, entry in entries if entry == option}
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)

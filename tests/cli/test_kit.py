@@ -17,14 +17,19 @@ def test_a_weak_kit_is_explained_and_its_cure_can_be_saved(cli):
 def test_json(cli):
     summary = json.loads(cli("kit", "four-shorts", *SWEEP, "--json").succeeded().out)
     assert not summary["good"]
+    assert summary["usable"]
     assert summary["weak_spans"][0]["low_hz"] == 3e8
     assert summary["worst_cured_weakness"] < 5 < summary["worst_weakness"]
 
 
-def test_an_open_a_short_and_a_load_are_pointed_to_unknown_loads(cli):
+def test_an_open_a_short_and_a_load_are_called_unusable_and_pointed_to_unknown_loads(cli):
     names = ("short", "open", "load")
     Path("k.toml").write_text("".join(f'[[standard]]\nname = "{name}"\n' for name in names))
-    assert "sixport kit sol" in cli("kit", "k.toml", "--sweep", "1GHz").succeeded().out
+    out = cli("kit", "k.toml", "--sweep", "1GHz").succeeded().out
+    assert "The kit cannot be used: a six-port needs 5 known standards" in out
+    assert "weak" not in out
+    assert "sixport kit sol" in out
+    assert not json.loads(cli("kit", "k.toml", "--sweep", "1GHz", "--json").out)["usable"]
 
 
 def test_names_stay_text_on_the_terminal_and_in_the_picture(cli):

@@ -24,3 +24,10 @@ def test_a_single_flagged_point_can_be_drawn(tmp_path):
     figure = material_figure(material)
     figure.savefig(tmp_path / "sheet.svg")
     assert figure.axes[0].lines[1].get_marker() == "x"
+
+
+@pytest.mark.parametrize(("eps", "written"), [(2.04, "2.04"), (4.3 - 0.08j, "4.3-0.08j")])
+def test_the_legend_shows_loss_but_not_rounding_error(eps, written):
+    material = extract(network(HOLDER, X_BAND, eps), HOLDER)
+    figure = material_figure(material, theory=Material.stated(HOLDER, X_BAND, eps, 1 + 9.5e-17j))
+    assert figure.legends[0].get_texts()[1].get_text().endswith(f"ε = {written}, μ = 1")

@@ -54,7 +54,7 @@ def command(
     if _wants_vhf(report):
         say("The built-in kit 'vhf' has longer lines, and suits this band better.")
     if unhinted := [standard.name for standard in kit.standards if standard.model is None]:
-        say(f"Loads with no hint are assumed to be well placed: {', '.join(unhinted)}.")
+        say(f"This assumes that these loads differ from all the others: {', '.join(unhinted)}.")
     if out:
         click.echo(f"Wrote {out}{', with the added standards' * bool(report.cures)}.")
     if plot:
@@ -73,6 +73,7 @@ def _summary(report: KitReport) -> dict[str, object]:
     return {
         "name": report.kit.name,
         "good": not report.spans,
+        "usable": report.usable,
         "worst_weakness": report.weakness.max(),
         "weak_spans": [asdict(span) for span in report.spans],
         "cures": [standard_entry(cure) for cure in report.cures],

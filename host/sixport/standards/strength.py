@@ -57,7 +57,8 @@ def _shortage(known: Boolean) -> str:
         return ""
     unknown = f" and {count - defined} unknown" * (count > defined)
     return (
-        f"it takes 5 known standards, or 3 among 6 loads, and the kit has {defined} known{unknown}"
+        "a six-port needs 5 known standards, or 6 loads of which 3 are known, "
+        f"and the kit has {defined} known{unknown}"
     )
 
 
@@ -131,6 +132,11 @@ class KitReport:
     cures: tuple[Definition, ...]
     cured_weakness: Real
 
+    @property
+    def usable(self) -> bool:
+        """False if the kit can calibrate at no frequency of the sweep."""
+        return bool(self.weakness.min() < UNSOLVABLE)
+
 
 def assess_kit(kit: Kit, frequency_hz: ArrayLike) -> KitReport:
     """Where in a sweep `kit` is weak, why, and which standards would cure it.
@@ -180,7 +186,7 @@ def _cause(kit: Kit, gamma: Complex, known: Boolean) -> str:
         verb = "coincide" if distance[i, j] < _COINCIDENT else "are nearly alike"
         return f"standards {kit.standards[i].name!r} and {kit.standards[j].name!r} {verb}"
     if circle > WEAK or circle > spread:
-        return "the standards lie on one circle, or nearly, so a load looks like its mirror image"
+        return "the standards lie on or near one circle, so two different loads could be confused"
     return "the standards leave much of the Smith chart empty"
 
 

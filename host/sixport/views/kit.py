@@ -63,19 +63,27 @@ def strength(report: KitReport) -> list[str]:
     band = describe_band(*report.frequency_hz[[0, -1]])
     if not report.spans:
         worst = format_quantity(report.frequency_hz[report.weakness.argmax()], "Hz", 4)
-        figure = f"Its weakness is at most {report.weakness.max():.1f}, at {worst}"
-        return [f"The kit is good over {band}.", f"{figure}; above {WEAK:g} is weak."]
-    count = f"{(report.weakness > WEAK).sum()} of {report.weakness.size} frequencies"
-    lines = [f"The kit is weak at {count}:", *map(_describe_span, report.spans[:_MOST_SPANS])]
-    if len(report.spans) > _MOST_SPANS:
-        lines.append(f"  and in {len(report.spans) - _MOST_SPANS} more places")
+        return [
+            f"The kit is good over {band}.",
+            f"Its worst weakness score is {report.weakness.max():.1f}, at {worst}. "
+            f"About 1 is ideal, and above {WEAK:g} is weak.",
+        ]
+    if report.usable:
+        count = f"{(report.weakness > WEAK).sum()} of {report.weakness.size} frequencies"
+        lines = [f"The kit is weak at {count}, where results may be poor or flagged:"]
+        lines += map(_describe_span, report.spans[:_MOST_SPANS])
+        if len(report.spans) > _MOST_SPANS:
+            lines.append(f"  and in {len(report.spans) - _MOST_SPANS} more places")
+    else:
+        lines = [f"The kit cannot be used: {report.spans[0].cause}."]
     left = int((report.cured_weakness > WEAK).sum())
     what = "this standard" if len(report.cures) == 1 else f"these {len(report.cures)} standards"
-    outcome = f"leave {left} of them weak" if left else f"make it good over {band}"
+    still = f"leave it weak at {left} frequenc{'y' if left == 1 else 'ies'}"
+    outcome = still if left else f"make it good over {band}"
     lines += [f"Adding {what} would {outcome}:", *standards_table(report.cures)]
     has_slides = any(standard.slide for standard in report.kit.standards)
     if sum(standard.known for standard in report.kit.standards) in (3, 4) and not has_slides:
-        lines.append("Loads that are only roughly known can serve too: see `sixport kit sol`.")
+        lines.append("Or add loads that you know only roughly, as `sixport kit sol` shows.")
     return lines
 
 

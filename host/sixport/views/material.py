@@ -18,6 +18,7 @@ Trace = tuple[str, Curve, Curve | None]
 _COVERAGE = 2
 _MAP_POINTS = 300
 _DEEPEST_DB = -30
+_ROUNDING = 1e-9  # far above double precision, and far below any loss that can be measured
 
 
 def material_figure(
@@ -149,8 +150,13 @@ def _constant_like(material: Material) -> Material:
     return Material.stated(material.holder, material.frequency_hz, eps, mu, on_metal=on_metal)
 
 
+def _written(value: complex) -> str:
+    """To four digits, and with no imaginary part if that is only rounding error."""
+    return f"{value.real if abs(value.imag) <= _ROUNDING * abs(value) else value:.4g}"
+
+
 def _key(kind: str, theory: Material, other_port: Material | None) -> list[Line2D]:
-    eps, mu = (f"{value.mean() + 0:.4g}" for value in (theory.permittivity, theory.permeability))
+    eps, mu = (_written(value.mean()) for value in (theory.permittivity, theory.permeability))
     key = [
         Line2D([], [], color="grey", label="measured, with its 95% band"),
         Line2D([], [], color="black", ls="--", lw=0.9, label=f"{kind} ε = {eps}, μ = {mu}"),

@@ -12,7 +12,7 @@ from sixport.core.readings import Readings
 from sixport.errors import CalibrationError
 from sixport.reflectometer.flags import ADVICE
 from sixport.standards.kit import Kit
-from sixport.standards.strength import UNSOLVABLE, KitReport, assess_kit
+from sixport.standards.strength import KitReport, assess_kit
 
 # In a detector's share of all the readings: above what noise and reconnecting one standard do,
 # and below what a step of `_DISTINCT` in Γ does.
@@ -39,7 +39,7 @@ class Capture:
 def check_kit(kit: Kit, frequency_hz: ArrayLike) -> KitReport:
     """The kit's strength at `frequency_hz` (F,). CalibrationError if it serves at none of them."""
     report = assess_kit(kit, frequency_hz)
-    if report.weakness.min() >= UNSOLVABLE:
+    if not report.usable:
         raise CalibrationError(
             f"kit {kit.name!r} cannot calibrate: {report.spans[0].cause}; "
             "`sixport kit` says which standards to add"
