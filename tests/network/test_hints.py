@@ -21,8 +21,11 @@ from sixport.network import (
     calibrate_trl,
     find_fixture,
 )
+from sixport.network.dual.reciprocal import solve_reciprocal
+from sixport.network.dual.reflections import Reflections
+from sixport.network.signs import Estimate
 from sixport.standards.kit import Circuit, Definition, Offset, Thru
-from tests.network.trl.setups import Analyser, C, cascade, matrix
+from tests.network.trl.setups import Analyser, C, cascade, gaussian, matrix
 
 WR90_HZ = 6.557e9
 WRONG = 0.3  # a wrong sign moves the device by 1 or more, and noise by far less
@@ -150,7 +153,23 @@ def trl(case):
     return wrong[~weak], calibration.flags[~weak]
 
 
-METHODS = [unknown_thru, two_tier, trm, tna, trl]
+def dual(case):
+    """A pair's reciprocal solve, from the ratios that its boards would find."""
+    length_m, shape = case.length_m(10), (len(case.hz), 4, 2)
+    s, ratio = case.rough_line(length_m)[:, None], np.exp(1.5j * np.arange(4))
+    rho = np.stack([s[..., 0, 0] + s[..., 0, 1] * ratio, s[..., 1, 1] + s[..., 1, 0] / ratio], -1)
+    noise = case.analyser.noise
+    covariance = np.broadcast_to(np.eye(2) * noise**2 / 2, (*shape, 2, 2))
+    rho += noise * gaussian(case.rng, *shape)
+    seen = Reflections(case.hz, rho, covariance, np.zeros(shape[0], int), np.zeros((*shape, 0)))
+    result = solve_reciprocal(seen, Estimate.of_delay(case.hz, case.off(length_m) / C))
+    judged = slice(
+        0 if case.plain and case.cutoff_hz else None
+    )  # a mismatched guide may be flagged
+    return (np.abs(result.s - s[:, 0]).max(axis=(1, 2)) > WRONG)[judged], result.flags[judged]
+
+
+METHODS = [unknown_thru, two_tier, trm, tna, trl, dual]
 
 
 def outcome(method, seed, plain):

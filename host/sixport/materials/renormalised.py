@@ -40,7 +40,7 @@ def with_renormalisation_named(
     if not isinstance(guide, Waveguide) or not _is_suspect(material):
         return material
     given = as_sparameters(network, raw=True)
-    given = given.at(spread_out(np.isfinite(given.s).all(axis=(1, 2)), _MOST_POINTS))
+    given = given.at(spread_out(np.asarray(np.isfinite(given.s).all(axis=(1, 2))), _MOST_POINTS))
     if not len(given.s):
         return material
     dispersion = _dispersion(guide, given.frequency_hz)

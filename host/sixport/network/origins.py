@@ -82,7 +82,7 @@ def _intercept(columns: Real, phase: Real) -> tuple[float, float]:
     residual, (points, unknowns) = phase - columns @ coefficients, columns.shape
     squares = residual @ residual
     # Ripple does not average out. The correlation between neighbours says how much of it there is.
-    alike = max(residual[1:] @ residual[:-1] / squares, 0.0) if squares else 0.0
+    alike = max(float(residual[1:] @ residual[:-1] / squares), 0.0) if squares else 0.0
     independent = max(points * (1 - alike) / (1 + alike), _FEWEST_INDEPENDENT)
     variance = squares / (points - unknowns) * points / independent
     return float(coefficients[0]), float(_SIGMAS * np.linalg.norm(inverse[0]) * np.sqrt(variance))

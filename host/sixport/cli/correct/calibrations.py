@@ -14,11 +14,10 @@ from sixport.cli.two_port.reading import Reader, port_pair
 from sixport.cli.two_port.results import headline
 from sixport.cli.typed import split_pair
 from sixport.errors import InputError
-from sixport.files.stored.kit import load_kit
 from sixport.network import ClassicCalibration, Connection, calibrate_classic
 from sixport.network.classic.methods import METHODS
 from sixport.network.classic.uncertainty import ROUNDING
-from sixport.standards.kit import Offset
+from sixport.standards.kit import Kit, Offset
 
 TURNED = click.option(
     "--turned", type=FILE, help="One-path: the device's reading with its two ports exchanged."
@@ -155,8 +154,17 @@ def _run(method: str, **options: Any) -> None:
     outcome.report(options)
 
 
+def kit_in(options: dict[str, Any]) -> Kit | None:
+    """The `--kit`, if one was given. Its readers are imported only then."""
+    if options["kit"] is None:
+        return None
+    from sixport.files.stored.kit import load_kit
+
+    return load_kit(options["kit"])
+
+
 def _reader(method: str, options: dict[str, Any]) -> Reader:
-    kit = None if options["kit"] is None else load_kit(options["kit"])
+    kit = kit_in(options)
     if kit is not None and options["z0"] not in (None, kit.z0):
         raise InputError(f"the kit is defined for {kit.z0:g} ohm; leave out --z0")
     return Reader(

@@ -8,7 +8,7 @@ from typing import Any
 import click
 import numpy as np
 
-from sixport.cli.correct.calibrations import ON_PORT, TURNED
+from sixport.cli.correct.calibrations import ON_PORT, TURNED, kit_in
 from sixport.cli.options import FILE, NUMBER, Parsed, refuse_given
 from sixport.cli.two_port import results
 from sixport.cli.two_port.device import correct_device
@@ -20,7 +20,6 @@ from sixport.errors import InputError
 from sixport.files.formats.networks import read_sets
 from sixport.files.limits import MAX_STORED_BYTES
 from sixport.files.stored.correction import Correction, load_correction
-from sixport.files.stored.kit import load_kit
 from sixport.files.text.decoding import read_text
 from sixport.files.text.kinds import is_saver_calibration
 from sixport.network import (
@@ -96,7 +95,7 @@ def _saved(cal: Path, options: dict[str, Any]) -> Correction:
     if not is_saver_calibration(read_text(cal, most_bytes=MAX_STORED_BYTES)):
         refuse_given("with a calibration that holds its own definitions", "kit")
         return load_correction(cal)
-    kit = load_kit(options["kit"]) if options["kit"] else None
+    kit = kit_in(options)
     one_port = options["on_port"] or read_sets(options["dut"])[0].ports == 1
     calibration = load_correction(cal, kit=kit, one_port=bool(one_port))
     if kit is None:
@@ -186,7 +185,7 @@ def two_tier(first: Path, second: Path, **options: Any) -> None:
 @result_options
 def assemble(sweeps: tuple[str, ...], **options: Any) -> None:
     """Assemble a three-port from three two-port sweeps."""
-    reader = Reader(kit=options["kit"] and load_kit(options["kit"]), band=options["band"])
+    reader = Reader(kit=kit_in(options), band=options["band"])
     typed = [split_pair(text, "1-2=sweep.s2p") for text in sweeps]
     networks = {
         port_pair(ports): _uncertain(reader.corrected(file), options["s_uncertainty"])

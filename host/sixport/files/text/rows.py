@@ -10,7 +10,7 @@ _LARGEST_WHOLE = 999_999  # with its sign and a space, it fills eight bytes
 def exact_rows(values: Real) -> list[str]:
     """Each row of `values` (R, C), parted by spaces, as `format_number` writes them."""
     line = "%r " * values.shape[1] + "\n"
-    text = (line * len(values)) % tuple(values.ravel().tolist())
+    text: str = (line * len(values)) % tuple(values.ravel().tolist())
     return text.replace(".0 ", " ").split(" \n")[:-1]
 
 

@@ -56,7 +56,7 @@ class Hint:
         omega = 2 * np.pi * frequency_hz
         lag = omega * (typical_delay(frequency_hz, value) if self.delay_s is None else self.delay_s)
         if thru:
-            said = np.any(value != 1)
+            said = bool(np.any(value != 1))
             estimate = Estimate(value, lag, "line" if said else "any line", self.exact and said)
         else:
             fixed = np.abs(value - value[0]).max() < _ROUNDING and not lag.any()

@@ -28,11 +28,11 @@ def round_trips(
     `s` (K, F, n, n) holds the definitions, and `reflects` (K,) marks the known one-port standards.
     """
     trips = np.zeros(s.shape[:3], dtype=complex)
-    for k in np.flatnonzero(reflects):
+    for k in np.flatnonzero(reflects).tolist():
         for port, part in enumerate(connections[k].parts(s.shape[-1])):
             trip = part.round_trip(frequency_hz) if isinstance(part, Definition) else None
             trips[k, :, port] = 0 if trip is None else trip
-    for port in np.flatnonzero(trips.any(axis=(0, 1))):
+    for port in np.flatnonzero(trips.any(axis=(0, 1))).tolist():
         plain = np.flatnonzero(reflects & ~trips[:, :, port].any(axis=1))
         if (load := the_load(s[plain, :, port, port])) is None:
             trips[:, :, port] = 0  # with no load beside it, it is a match behind a line
@@ -72,6 +72,6 @@ def _reflection(read: Complex, gamma: Complex, trip: Complex) -> Complex:
     x = np.zeros(read.shape[1:], dtype=complex)
     for _ in range(_STEPS):
         here = misfit(x)
-        slope = (misfit(x + _NUDGE) - here) / _NUDGE
+        slope = (misfit(np.asarray(x + _NUDGE)) - here) / _NUDGE
         x = x - (slope.conj() * here).sum(axis=0) / ((np.abs(slope) ** 2).sum(axis=0) + _RIDGE)
     return x

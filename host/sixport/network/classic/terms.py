@@ -13,7 +13,7 @@ def divide(a: Complex, b: Complex) -> Complex:
     """A⁻¹·B. Where A is singular or not finite, the result is NaN."""
     with np.errstate(all="ignore"):
         if a.shape[-1] <= 2:  # written out, this is ten times quicker than LAPACK on each matrix
-            quotient = b / a if a.shape[-1] == 1 else _by_cramer(a, b)
+            quotient = np.asarray(b / a) if a.shape[-1] == 1 else _by_cramer(a, b)
             if not np.isfinite(quotient.sum() + a.sum()):
                 sound = np.isfinite(a) & np.isfinite(quotient)
                 quotient[~sound.all(axis=(-2, -1))] = np.nan

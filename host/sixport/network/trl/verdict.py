@@ -8,7 +8,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from sixport.core.arrays import Boolean, Complex, Real
+from sixport.core.arrays import SPEED_OF_LIGHT, Boolean, Complex, Real
 from sixport.core.units import format_quantity
 from sixport.errors import CalibrationError
 from sixport.network.error_terms import entries, remove_switch_terms
@@ -20,7 +20,7 @@ from sixport.network.trl.propagation import fits_only_backwards
 
 _DISAGREEMENT = 0.1  # between a corrected standard and its model; half that between S21 and S12
 _PLAIN_PHASE = 0.1  # rad over the sweep, which no noise explains
-_FAR_FROM_ESTIMATE = 1.5  # of β, either way
+_FAR_FROM_ESTIMATE = 1.21  # of √ε, either way: just beyond an ε_eff that is 30% low
 
 
 def check_order(transmission: Complex, kit: TrlStandards, strong: Boolean) -> Boolean:
@@ -101,8 +101,11 @@ def wrong_switch(kit: TrlStandards, usable: Boolean) -> str:
 
 
 def _of_estimate(kit: TrlStandards, gamma: Complex, usable: Boolean) -> str:
-    ratio = np.median(gamma.imag[usable] / kit.estimated_beta[usable])
-    if 1 / _FAR_FROM_ESTIMATE < ratio < _FAR_FROM_ESTIMATE:
+    cutoff = 2 * np.pi * kit.cutoff_hz / SPEED_OF_LIGHT
+    found, stated = gamma.imag[usable], kit.estimated_beta[usable]
+    of_index = np.median(np.hypot(found, cutoff) / np.hypot(stated, cutoff))
+    ratio = np.median(found / stated)
+    if 1 / _FAR_FROM_ESTIMATE < of_index < _FAR_FROM_ESTIMATE and ratio > 0:
         return ""
     return (
         f"the lines' phase is {ratio:.2g} times what their lengths and an eps_eff of "
