@@ -81,8 +81,8 @@ def strength(report: KitReport) -> list[str]:
     still = f"leave it weak at {left} frequenc{'y' if left == 1 else 'ies'}"
     outcome = still if left else f"make it good over {band}"
     lines += [f"Adding {what} would {outcome}:", *standards_table(report.cures)]
-    has_slides = any(standard.slide for standard in report.kit.standards)
-    if sum(standard.known for standard in report.kit.standards) in (3, 4) and not has_slides:
+    standards = report.kit.standards
+    if len(standards) in (3, 4) and all(each.known and not each.slide for each in standards):
         lines.append("Or add loads that you know only roughly, as `sixport kit sol` shows.")
     return lines
 
