@@ -28,9 +28,8 @@ def connect_standard(bench: Bench, kit: Kit, standard: Definition) -> None:
             place = sum(other.slide == slide for other in kit.standards[:number])
             share = (place + 0.3) / sum(other.slide == slide for other in kit.standards)
             delay_s = _SLIDE_TRAVEL_S * (0.8 * share + 0.2 * share**2)
-            gamma = -(slide.magnitude or _SLIDING_LOAD) * np.exp(
-                -4j * np.pi * frequency_hz * delay_s
-            )
+            size = slide.magnitude or _SLIDING_LOAD
+            gamma = np.asarray(-size * np.exp(-4j * np.pi * frequency_hz * delay_s), dtype=complex)
         elif standard.model is None:
             gamma = (-0.9) ** number * np.exp(-4j * np.pi * frequency_hz * 17e-12 * (number + 1))
         elif isinstance(standard.model, Tabulated):  # the source's harmonics lie beyond its table

@@ -20,8 +20,8 @@ def divide(a: Complex, b: Complex) -> Complex:
             return quotient
         sound = (np.abs(np.linalg.det(np.nan_to_num(a))) > 0) & np.isfinite(a).all(axis=(-2, -1))
         sound = sound[..., None, None]
-        quotient = np.linalg.solve(np.where(sound, a, np.eye(a.shape[-1])), b)
-    return np.where(sound, quotient, np.nan)
+        solved = np.linalg.solve(np.where(sound, a, np.eye(a.shape[-1])), b)
+    return np.where(sound, solved, np.nan)
 
 
 def _by_cramer(a: Complex, b: Complex) -> Complex:
