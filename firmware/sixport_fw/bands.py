@@ -18,6 +18,11 @@ def tops_hz(settings: "Mapping[str, Any]") -> list[int]:
 
 def served_hz(settings: "Mapping[str, Any]") -> list[tuple[int, int]]:
     """The lowest and the highest frequency that each filter serves. Nothing, if there are none."""
-    if settings["filters"] == "none":
+    if settings["filters"] in ("none", "external"):
         return []
     return [(top * _LOWEST_PERCENT // 100, top) for top in tops_hz(settings)]
+
+
+def is_clean(settings: "Mapping[str, Any]") -> bool:
+    """Whether the user answers for the harmonics: with a generator, or filters of their own."""
+    return bool(settings["source"] == "manual" or settings["filters"] == "external")

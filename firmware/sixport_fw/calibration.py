@@ -3,23 +3,17 @@
 from array import array
 
 from sixport_fw import store, words
-from sixport_fw.errors import CommandError
 from sixport_fw.flags import SPARSE_CALIBRATION
 
-TYPE_CHECKING = False
-if TYPE_CHECKING:
-    from typing import Any
-
 FILE = "calibration.json"
-_FORMAT = "sixport-board-calibration"
-_ROW_WIDTH = 296
-_MOST_POINTS = 1001
+FORMAT = "sixport-board-calibration"
+ROW_WIDTH = 296
 _SAME_WITHIN = 300_000  # one part in this: twice the synthesiser's coarsest step
 
 
 class Calibration:
     def __init__(self) -> None:
-        table = self._table = store.Table(FILE, _FORMAT, _ROW_WIDTH)
+        table = self._table = store.Table(FILE, FORMAT, ROW_WIDTH)
         self.z0_ohm: float = table.notes["z0_ohm"]
         self.temperature_c: float = table.notes["temperature_c"]
         self.laws_crc: int = table.notes["laws_crc"]
@@ -77,23 +71,3 @@ class Calibration:
                 a, b = (1 - share) / scales[0], share / scales[1]
                 cells = [a * x + b * y for x, y in zip(below[2:], above[2:])]
         return [cells[i : i + 4] for i in range(0, 16, 4)], flags
-
-
-class CalibrationUpload:
-    def __init__(self, z0_ohm: float) -> None:
-        self.draft = store.TableDraft(FILE, _FORMAT, _ROW_WIDTH)
-        self._z0_ohm = z0_ohm
-        self._last_hz = 0
-
-    def add(self, frequency_hz: int, flags: int, cells: list[str]) -> None:
-        if self.draft.rows == _MOST_POINTS:
-            raise CommandError(f"the board holds at most {_MOST_POINTS} calibration points")
-        if frequency_hz <= self._last_hz:
-            raise CommandError("send the calibration's points in rising order")
-        matrix = [store.cell(word, words.number(word, "an element of C"), 16) for word in cells]
-        self.draft.add([str(frequency_hz), str(flags)] + matrix)
-        self._last_hz = frequency_hz
-
-    def finish(self, notes: dict[str, Any]) -> None:
-        notes["z0_ohm"] = self._z0_ohm
-        self.draft.finish(notes)

@@ -13,6 +13,7 @@ from sixport_fw.port import Port
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
+    from typing import Any
     from typing import Any as ptr8
     from typing import Any as ptr32
 
@@ -30,7 +31,14 @@ _CRC_TABLE = array("I", [binascii.crc32(bytes([i]), 0xFFFFFFFF) ^ 0xFFFFFFFF for
 
 
 @micropython.viper
-def _append_crc(frame: ptr8, length: int, table: ptr32) -> object:  # viper has no -> None
+def _seal(frame: ptr8, flags: int, sequence: int, time_us: int, table: ptr32) -> object:
+    """Completes the header, and appends the CRC. Viper has no `-> None`."""
+    frame[6] = flags & 0xFF
+    frame[7] = flags >> 8
+    for i in range(4):
+        frame[8 + i] = (sequence >> (8 * i)) & 0xFF
+        frame[12 + i] = (time_us >> (8 * i)) & 0xFF
+    length = _HEADER + frame[2] + (frame[3] << 8)
     crc = -1
     for i in range(length):
         crc = table[(crc ^ frame[i]) & 0xFF] ^ ((crc >> 8) & 0xFFFFFF)
@@ -100,7 +108,7 @@ class Frames:
 
     @micropython.native
     def _send(self, frame: bytearray, flags: int) -> None:
-        self._sent_us = time.ticks_us()
-        struct.pack_into("<HII", frame, 6, flags, self.sequence, self._sent_us)
-        _append_crc(frame, len(frame) - 4, _CRC_TABLE)
+        now_us: Any = time.ticks_us()
+        self._sent_us = now_us
+        _seal(frame, flags, self.sequence, now_us, _CRC_TABLE)
         self._port.write(frame)

@@ -10,6 +10,8 @@ if TYPE_CHECKING:
 _NAMES_TO_GROW = 700  # more than the 640 that the table takes before its next step
 _GROWN_BYTES = 6000
 _PLENTY_BYTES = 70_000  # room to compile any module, and then to calibrate
+# Left alone, the compiler's litter pushes what lasts ever further up, until no large gap remains.
+_BYTES_A_COLLECTION = 4096
 
 _loaded: dict[str, Any] = {}
 
@@ -32,7 +34,11 @@ def load(name: str) -> Any:
     """A module of the firmware, compiled when first needed so that the board starts quickly."""
     if name not in _loaded:
         gc.collect()
-        _loaded[name] = __import__("sixport_fw." + name, None, None, ("__name__",))
+        gc.threshold(_BYTES_A_COLLECTION)
+        try:
+            _loaded[name] = __import__("sixport_fw." + name, None, None, ("__name__",))
+        finally:
+            gc.threshold(-1)
         gc.collect()
     return _loaded[name]
 

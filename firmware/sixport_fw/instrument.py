@@ -15,6 +15,8 @@ if TYPE_CHECKING:
     from collections.abc import Callable
     from typing import Any
 
+    from sixport_fw.drafts import CalibrationUpload
+
 _ZERO_LIFE_MS = const(60_000)
 _SOURCE_SETTINGS = ("source", "reference_hz", "filters", "bands_hz")
 _CONVERTER_SETTINGS = (
@@ -74,9 +76,7 @@ class Instrument:
             text += ", references %g and %g V" % (low_v, high_v)
         return text
 
-    def store_calibration(
-        self, upload: calibration.CalibrationUpload, notes: dict[str, Any]
-    ) -> None:
+    def store_calibration(self, upload: CalibrationUpload, notes: dict[str, Any]) -> None:
         notes["temperature_c"] = self.settings["temperature_c"]
         notes["scale"] = self.scale()
         notes["laws_crc"] = self.laws_crc()

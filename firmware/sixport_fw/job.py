@@ -5,6 +5,7 @@ from micropython import const
 
 from sixport_fw import heap, settings, words
 from sixport_fw.errors import CommandError, StateError
+from sixport_fw.flags import UNFILTERED
 from sixport_fw.frames import Frames
 from sixport_fw.instrument import Instrument
 from sixport_fw.listener import Listener
@@ -31,12 +32,14 @@ class Job:
         self.pick_up = False
 
     def read(self, options: list[str]) -> None:
-        self._begin(options, 10_000, 1)
+        self._read_options(options, 10_000, 1)
+        self._begin()
         self._begin_point(0)
         self._send_samples(self._samples, False)
 
     def stream(self, options: list[str]) -> None:
-        self._begin(options, 0x3FFFFFFF, _ENDLESS)
+        self._read_options(options, 0x3FFFFFFF, _ENDLESS)
+        self._begin()
         self._listener.harmless = self._listener.harmless[:-1]  # Enter ends a stream left running
         self._begin_point(0)
         self._send_samples(self._samples, True)
@@ -44,8 +47,11 @@ class Job:
     @micropython.native
     def sweep(self, frequencies_hz: Iterable[int], options: list[str]) -> None:
         """Each point is planned while the one before converts, and locks while that one is sent."""
-        self._begin(options, 10_000, 1)
+        self._read_options(options, 10_000, 1)
         source, first = self._instrument.source, True
+        if not source.on:  # now, since one that is off is neither chopped nor glanced at
+            source.switch(True)
+        self._begin()
         for frequency_hz in frequencies_hz:
             plan = source.plan(frequency_hz, first)
             questions = source.questions(frequency_hz) if source.needs_hands else None
@@ -63,11 +69,12 @@ class Job:
         if not self._chop and self._instrument.zero_has_moved(self._tick):
             self.pick_up = True
 
-    def _begin(self, options: list[str], most_samples: int, samples: int) -> None:
+    def _read_options(self, options: list[str], most_samples: int, samples: int) -> None:
         instrument = self._instrument
         self._data, self._samples, self._majority = "volts", samples, False
         self._scans, self._chop = instrument.settings["average"], instrument.settings["chop"]
         self._settle_us = instrument.settings["settle_us"]
+        switches = {"lease": False, "strict": False}
         for option in options:
             name, _, value = option.partition("=")
             if name == "data":
@@ -82,10 +89,14 @@ class Job:
                 self._chop = settings.parse(name, value)
             elif name == "settle":
                 self._settle_us = settings.parse("settle_us", value)
-            elif name == "lease":
-                self._listener.leased = words.one_of(value, name, ("on", "off")) == "on"
+            elif name in switches:
+                switches[name] = words.one_of(value, name, ("on", "off")) == "on"
             else:
                 raise CommandError(f"there is no option {words.quoted(name)}")
+        self._listener.leased = switches["lease"]
+        # To a client of firmware 0.1, `none` only says that the board does not switch the filters.
+        lenient = instrument.settings["filters"] == "none" and not switches["strict"]
+        self._kept_flags = ~UNFILTERED if lenient else -1
         self._power: Power | None = None
         if self._data != "volts":
             if not instrument.laws:
@@ -93,7 +104,9 @@ class Job:
             if self._data == "gamma" and not instrument.calibration:
                 raise StateError("the board holds no calibration; upload one first")
             self._power = instrument.laws.power(self._tick)
-        sampler = self._sampler = instrument.prepare(self._chop, self._tick)
+
+    def _begin(self) -> None:
+        sampler = self._sampler = self._instrument.prepare(self._chop, self._tick)
         self._take = sampler.majority if self._majority else sampler.mean
         self._frames.begin_samples(self._data)
 
@@ -134,6 +147,7 @@ class Job:
     @micropython.native
     def _send(self, flags: int) -> None:
         frames, power, levels = self._frames, self._power, self._sampler.levels
+        flags &= self._kept_flags
         if power:
             flags |= power.convert(levels)
             frames.put_watts(power.bits)

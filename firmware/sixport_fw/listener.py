@@ -16,7 +16,7 @@ if TYPE_CHECKING:
 GO_ON = const(43)  # +
 ASK_AGAIN = const(63)  # ?
 _LEASE_MS = const(5000)
-_TICKS_A_LOOK = const(16)  # at the clock, which would slow a stream
+_SAMPLES_A_LOOK = const(8)  # at the clock, while samples flow
 
 
 class Listener:
@@ -28,7 +28,7 @@ class Listener:
         self._heard_ms = time.ticks_ms()
         self.harmless: tuple[int, ...] = (GO_ON, ASK_AGAIN, CR)
         self.leased = False
-        self._ticks = 0
+        self._sequence = 0
 
     def ask(self, question: dict[str, Any]) -> None:
         while self.tick() != NOTHING:  # a `+` sent twice must not answer this question too
@@ -41,19 +41,25 @@ class Listener:
 
     @micropython.native
     def tick(self, wait_ms: int = 0) -> int:
-        """Returns what came. With DTR low writes seem to succeed, so only silence shows no host."""
-        self._frames.keep_alive()
+        """Returns what came. Just after a sample no busy frame is due, so the clock can wait."""
         byte = self._port.read(wait_ms)
-        if byte == NOTHING:
-            self._ticks = ticks = (self._ticks + 1) % _TICKS_A_LOOK
-            if not ticks and self.leased and self._silent_ms() > _LEASE_MS:
+        if byte != NOTHING:
+            if byte not in self.harmless:
+                self._port.unread(byte)
                 raise Stopped
-        elif byte in self.harmless:
             self._heard_ms = time.ticks_ms()
-        else:
-            self._port.unread(byte)
-            raise Stopped
+        sequence = self._frames.sequence
+        if sequence == self._sequence or not sequence % _SAMPLES_A_LOOK:
+            self._look_at_clock()
+        self._sequence = sequence
         return byte
 
-    def _silent_ms(self) -> int:
-        return time.ticks_diff(time.ticks_ms(), self._heard_ms)
+    def _look_at_clock(self) -> None:
+        """With DTR low writes seem to succeed, so only silence shows that the host has gone.
+
+        This must stay bytecode. Only at a branch in bytecode does MicroPython act on Ctrl-C, and
+        the rest of a stream's loop is native.
+        """
+        self._frames.keep_alive()
+        if self.leased and time.ticks_diff(time.ticks_ms(), self._heard_ms) > _LEASE_MS:
+            raise Stopped

@@ -89,6 +89,7 @@ class Power:
 
     def __init__(self, counts: list[int], foot_v: list[float], top_v: list[float]) -> None:
         self.bits = array("i", [0] * 4)
+        self._counts = counts
         self._laws = [array("i", range(3 * count + 3)) for count in counts]
         self._lowest = [round(foot / _HEADROOM * LEVELS_PER_VOLT) for foot in foot_v]
         self._highest = [round(top * _HEADROOM * LEVELS_PER_VOLT) for top in top_v]
@@ -105,11 +106,12 @@ class Power:
     @micropython.native
     def convert(self, levels: array[int]) -> int:
         """Returns the flag for a level outside its table, or zero."""
-        flags = 0
+        bits, laws, counts = self.bits, self._laws, self._counts
+        flags, lowest, highest = 0, self._lowest, self._highest  # four at once would make a tuple
         for i in range(4):
-            law = self._laws[i]
-            _power(self.bits, i, levels[i], law, len(law) // 3, _TABLES)
-            if not self._lowest[i] <= levels[i] <= self._highest[i]:
+            level = levels[i]
+            _power(bits, i, level, laws[i], counts[i] + 1, _TABLES)
+            if not lowest[i] <= level <= highest[i]:
                 flags = OUTSIDE_DIODE_TABLE
         return flags
 

@@ -25,7 +25,7 @@ _HALF_LINE_MS = const(1000)
 _MOST_LISTED = const(2001)
 _LIST_PIECE = const(32)
 _ARGUMENTS = {"set": "NAME VALUE", "freq": "HZ", "level": "DBM", "source": "on|off", "phase": "N"}
-_OPTIONS = ("data", "samples", "average", "filter", "chop", "settle", "lease")
+_OPTIONS = ("data", "samples", "average", "filter", "chop", "settle", "lease", "strict")
 _OPEN_ENDED = ("read", "stream", "sweep", "points", "law", "cal")
 
 
@@ -83,7 +83,7 @@ class Remote:
         if self._uploads:
             self._uploads.abandon()
         self._uploads = None
-        heap.drop("job", "uploads", "chopper")
+        heap.drop("job", "uploads", "law_upload", "drafts", "chopper")
 
     def _read_line(self) -> bytes | None:
         """None for a line that is never finished, and nothing for one that is too long."""

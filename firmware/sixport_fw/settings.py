@@ -42,7 +42,7 @@ TABLE: tuple[tuple[str, Any, str, Any], ...] = (
     ("level_dbm", 5, "choice", (-4, -1, 2, 5)),
     ("reference_hz", 25_000_000, "hertz", (10_000_000, 250_000_000)),
     ("settle_us", 500, "integer", (0, 250_000)),
-    ("filters", "pins", "word", ("pins", "board", "ask", "none")),
+    ("filters", "pins", "word", ("pins", "board", "ask", "external", "none")),
     ("bands_hz", bands.HAND_MADE_HZ, "bands", (LOWEST_HZ, HIGHEST_HZ)),
     ("bell", True, "switch", _ON_OFF),
     ("buzzer", False, "switch", _ON_OFF),

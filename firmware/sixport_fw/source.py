@@ -52,6 +52,7 @@ class Source:
             self.span_hz = (adf4351.LOWEST_HZ, adf4351.HIGHEST_HZ)
         self._reference_hz: int = settings["reference_hz"]
         self._tops_hz, self._served_hz = bands.tops_hz(settings), bands.served_hz(settings)
+        self._clean = bands.is_clean(settings)
         self.band = self.fitted_band = -1
         self.tune(self.nearest(self.frequency_hz))
 
@@ -87,29 +88,34 @@ class Source:
         Unless `afresh`, it writes only what changes, and so must be the next plan to be started.
         """
         band, served_hz = self.band_of(frequency_hz), self._served_hz
-        if not self._chip:  # a bench generator is taken to be clean
+        if not self._chip:
             return frequency_hz, band, 0, [], []
         served = served_hz and served_hz[band][0] <= frequency_hz <= served_hz[band][1]
         registers, actual_hz = adf4351.plan(frequency_hz, self._reference_hz, self.level_dbm)
         words = self._chip.words(registers, afresh)
-        return actual_hz, band, 0 if served else UNFILTERED, registers, words
+        return actual_hz, band, 0 if served or self._clean else UNFILTERED, registers, words
 
     @micropython.native
     def start(self, plan: Plan) -> None:
         """Sets off for a frequency, and needs `settle`."""
         if self._chip:
             self._chip.start(plan[3], plan[4])
+        self._least_us = 0
         if plan[1] != self.band:
             switched = self._settings["filters"] in ("pins", "board")
             wiring.put_number(self._filter_pins, plan[1] if switched else 0)
+            self._least_us = self._settings["settle_us"] if switched else 0
         self._plan = plan
         self.frequency_hz, self.band, self.on = plan[0], plan[1], True
 
     @micropython.native
     def settle(self, settle_us: int) -> int:
-        """Waits for lock, and then for the detectors. Returns the flag for no lock, or zero."""
+        """Waits for lock, and then for the detectors. Returns the flag for no lock, or zero.
+
+        A change of filter gets at least the setting's wait, since the switch may be a relay.
+        """
         locked = not self._chip or self._chip.await_lock()
-        time.sleep_us(settle_us)
+        time.sleep_us(max(settle_us, self._least_us))
         return 0 if locked else SOURCE_UNLOCKED
 
     def tune(self, frequency_hz: int) -> None:

@@ -23,7 +23,7 @@ if TYPE_CHECKING:
     from typing import Any
 
 _HEAD_WIDTH = const(80)
-_NOTES_WIDTH = const(800)
+NOTES_WIDTH = const(800)
 _FOOT_WIDTH = const(20)
 _PIECE = const(512)
 _ROWS_A_READ = const(8)
@@ -43,16 +43,16 @@ def remove(name: str) -> None:
         os.remove(name)
 
 
-def _line(text: str, width: int) -> bytes:
+def line(text: str, width: int) -> bytes:
     return (text + " " * (width - 1 - len(text)) + "\n").encode()
 
 
-def _head(format_name: str) -> bytes:
-    return _line('{"format": "%s", "version": 1, "rows": [' % format_name, _HEAD_WIDTH)
+def head(format_name: str) -> bytes:
+    return line('{"format": "%s", "version": 1, "rows": [' % format_name, _HEAD_WIDTH)
 
 
-def _foot(crc: int) -> bytes:
-    return _line('"crc": %d}' % crc, _FOOT_WIDTH)
+def foot(crc: int) -> bytes:
+    return line('"crc": %d}' % crc, _FOOT_WIDTH)
 
 
 class Draft:
@@ -91,30 +91,6 @@ class Draft:
         return StorageError(f"{self._name} could not be written; is the board's flash full?")
 
 
-class TableDraft(Draft):
-    def __init__(self, name: str, format_name: str, width: int) -> None:
-        super().__init__(name)
-        self._width = width
-        self._crc = 0
-        self.rows = 0
-        self._add_line(_head(format_name))
-
-    def add(self, cells: list[str]) -> None:
-        """Adds a row of numbers, given as text so that they keep the digits they came with."""
-        self._add_line(_line((",[" if self.rows else " [") + ",".join(cells) + "]", self._width))
-        self.rows += 1
-
-    def finish(self, notes: dict[str, Any]) -> None:
-        keys = "".join(f' "{key}": {json.dumps(notes[key])},' for key in sorted(notes))
-        self._add_line(_line("]," + keys, _NOTES_WIDTH))
-        self.write(_foot(self._crc))
-        self.commit()
-
-    def _add_line(self, line: bytes) -> None:
-        self.write(line)
-        self._crc = binascii.crc32(line, self._crc)
-
-
 class Table:
     """A stored table that has passed its CRC. `notes` holds the keys that follow its rows."""
 
@@ -122,15 +98,15 @@ class Table:
         self._name = name
         self._width = width
         checked = os.stat(name)[6] - _FOOT_WIDTH
-        self.rows = (checked - _HEAD_WIDTH - _NOTES_WIDTH) // width
+        self.rows = (checked - _HEAD_WIDTH - NOTES_WIDTH) // width
         self.crc = 0
         with open(name, "rb") as file:
             for at in range(0, checked, _PIECE):
                 self.crc = binascii.crc32(file.read(min(_PIECE, checked - at)), self.crc)
-            whole = file.read() == _foot(self.crc)
-        if not whole or self._read(0, _HEAD_WIDTH) != _head(format_name):
+            whole = file.read() == foot(self.crc)
+        if not whole or self._read(0, _HEAD_WIDTH) != head(format_name):
             raise StorageError(f"{name} is damaged, or from newer firmware; upload it again")
-        self.notes: dict[str, Any] = json.loads(b"{" + self._read(checked - _NOTES_WIDTH + 2, -1))
+        self.notes: dict[str, Any] = json.loads(b"{" + self._read(checked - NOTES_WIDTH + 2, -1))
 
     def text(self, index: int) -> bytes:
         return self._read(_HEAD_WIDTH + index * self._width + 1, self._width - 1).rstrip()
@@ -149,11 +125,3 @@ class Table:
         with open(self._name, "rb") as file:
             file.seek(at)
             return bytes(file.read(length))
-
-
-def cell(word: str, value: float, width: int) -> str:
-    """A number for a row: as it was typed if that is valid JSON and fits, else to nine figures."""
-    mantissa = word.lower().lstrip("-").split("e")[0]
-    whole = mantissa.split(".")[0]
-    valid = whole.isdigit() and (whole == "0" or whole[0] != "0") and mantissa[-1] != "."
-    return word if valid and len(word) <= width else "%.8e" % value

@@ -3,8 +3,10 @@
 import json
 
 from sixport_fw import calibration, laws, words
+from sixport_fw.drafts import CalibrationUpload
 from sixport_fw.errors import CommandError, StateError, StorageError
 from sixport_fw.instrument import Instrument
+from sixport_fw.law_upload import LawUpload
 from sixport_fw.settings import HIGHEST_HZ
 
 _SEGMENTS_A_REPLY = 16
@@ -15,7 +17,7 @@ class Uploads:
 
     def __init__(self, instrument: Instrument) -> None:
         self._instrument = instrument
-        self._upload: laws.LawUpload | calibration.CalibrationUpload | None = None
+        self._upload: LawUpload | CalibrationUpload | None = None
         self._last: tuple[list[str], object] = ([], None)
 
     def run(self, line: list[str]) -> object:
@@ -45,7 +47,7 @@ class Uploads:
         if verb in ("begin", "clear"):
             return self._start_afresh(verb, rest)
         upload = self._upload
-        if not isinstance(upload, laws.LawUpload):
+        if not isinstance(upload, LawUpload):
             raise StateError("no upload of laws is under way; send 'law begin' first")
         if verb == "add":
             if len(rest) < 4 or len(rest) % 3 != 1:
@@ -72,7 +74,7 @@ class Uploads:
         words.expect(rest[1:], "law begin [U]")
         exponent_doubt = words.number(rest[0], "an uncertainty", 0, 0.999) if rest else 0.0
         self.abandon()
-        self._upload = laws.LawUpload(exponent_doubt)
+        self._upload = LawUpload(exponent_doubt)
         return {}
 
     def _get_law(self, rest: list[str]) -> str:
@@ -102,10 +104,10 @@ class Uploads:
             words.expect(rest[1:], "cal begin [Z0]")
             z0_ohm = words.number(rest[0], "Z0", 1, 1000) if rest else 50.0
             self.abandon()
-            self._upload = calibration.CalibrationUpload(z0_ohm)
+            self._upload = CalibrationUpload(z0_ohm)
             return {}
         upload = self._upload
-        if not isinstance(upload, calibration.CalibrationUpload):
+        if not isinstance(upload, CalibrationUpload):
             raise StateError("no upload of a calibration is under way; send 'cal begin' first")
         if verb == "add":
             words.expect(rest, "cal add HZ FLAGS C11 C12 ... C44", 18)

@@ -22,11 +22,13 @@ def flags(client, command="read"):
 
 
 @each_converter
-def test_each_channel_reads_its_own_volts_less_the_offset(converter):
-    _, client = started(Volts(LEVELS_V, offsets=(5e-4, 5e-5, -1e-4, 3e-5)), converter=converter)
+@pytest.mark.parametrize("offsets", [(2e-4, 5e-4, 1e-4, 3e-4), (5e-4, 5e-5, -1e-4, 3e-5)])
+def test_each_channel_reads_its_own_volts_less_the_offset(converter, offsets):
+    _, client = started(Volts(LEVELS_V, offsets=offsets), converter=converter)
     (sample,) = client.samples("read average=8")
     assert sample.volts == pytest.approx(LEVELS_V, abs=TOLERANCE_V[converter])
-    assert sample.flags == 0
+    # No ADS131M04 has such an offset on all four inputs, and a transmitter gives just that.
+    assert sample.flags == Flag.PICK_UP * (converter == "ads131m04" and min(offsets) > 0)
 
 
 @each_converter
@@ -212,10 +214,10 @@ def test_an_ads131m04_that_resets_itself_is_noticed_and_set_up_again():
     assert client.volts("read")[0] == pytest.approx(LEVELS_V, abs=2e-5)
 
 
-@pytest.mark.parametrize("oversampling", [256, 16384])
+@pytest.mark.parametrize("oversampling", [128, 16384])
 def test_oversampling_sets_the_rate(oversampling):
     _, client = started(settings={"oversampling": oversampling, "auto_zero": False})
-    first, *_, last = client.samples("stream samples=31")
+    first, *_, last = client.samples("stream samples=4 average=10")  # so USB sets no limit
     period_us = (last.time_us - first.time_us) % 2**30 / 30
     assert period_us == pytest.approx((16 + 3 * oversampling) / 4.096, rel=0.25)
 

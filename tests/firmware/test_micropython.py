@@ -18,9 +18,8 @@ PATIENCE_S = 60  # for a busy machine
 
 
 @pytest.fixture
-def board(request):
-    heap = {"heap_kb": getattr(request, "param", 200)}
-    with micropython_board(Junction(0.5j), settings={"auto_zero": False}, **heap) as board:
+def board():
+    with micropython_board(Junction(0.5j), settings={"auto_zero": False}) as board:
         yield board
 
 
@@ -39,7 +38,7 @@ def test_a_stream_of_powers_allocates_nothing():
 @pytest.mark.parametrize("option", ["chop=on", "lease=on"])
 def test_nor_does_one_that_is_chopped_or_leased(option):
     run = stream_under_micropython(f"watts {option}", 400)
-    assert (run.frames, run.allocated[1:].max()) == (400, 0)
+    assert (run.frames, run.allocated[1:].max()) == (400, 0)  # the first look sees it set up
 
 
 def test_a_stream_of_gamma_leaves_the_heap_as_it_was():
@@ -62,8 +61,6 @@ def test_a_whole_sitting_at_the_terminal_fits_the_heap(board, port):
     assert re.search(r"frequency_hz +2\.4GHz", printed)
 
 
-# Every module in turn needs the Pico's whole heap, since objects here are nearly twice the size.
-@pytest.mark.parametrize("board", [237], indirect=True)
 def test_nonsense_never_reaches_an_exception(board, port):
     client, chance, printed = Client(port, PATIENCE_S), random.Random(7), bytearray()
     client.upload_calibration([1e9, 2e9], [GOOD_MATRIX] * 2)

@@ -57,9 +57,8 @@ def test_a_reply_has_the_keys_on_the_page(command, arguments):
 
 def test_the_flags_and_the_version_are_the_hosts():
     flags = firmware_module("flags")
-    own = {name: bit for name, bit in vars(flags).items() if name.isupper()}
-    del own["READING_FAULTS"]
-    assert own == {name: Flag[name] for name in own}
+    shared = set(Flag) - {Flag.NEEDS_FIVE_STANDARDS, Flag.DOUBTFUL_INPUT}  # those are the host's
+    assert {flag: getattr(flags, flag.name) for flag in shared} == {flag: flag for flag in shared}
     assert started()[1].ask("id")["firmware"] == sixport_fw.VERSION
 
 
@@ -88,7 +87,7 @@ def test_samples_are_numbered_and_timed_through_the_wrap_of_the_clock():
     times_us = np.array([sample.time_us for sample in samples])
     assert [sample.sequence for sample in samples] == list(range(700))
     assert (np.diff(times_us) < 0).sum() == 1
-    assert np.diff(times_us[2:]) % 2**30 == pytest.approx(754, abs=5)
+    assert np.diff(times_us) % 2**30 == pytest.approx(754, abs=5)
 
 
 @pytest.mark.parametrize("converter", ["ads131m04", "ads1115", "pico"])

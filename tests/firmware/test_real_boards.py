@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import sixport_fw
-from sixport import connect
+from sixport import Flag, connect
 from sixport_sim import Bench
 from tests.firmware.rig import Terminal, Volts, calibrated, started
 
@@ -97,3 +97,30 @@ def test_a_first_command_that_starts_like_the_banner_is_obeyed():
     board.write(b"source\r")
     board.run_for(0.2)
     assert b"source\r\nThe source is on." in board.take_output()
+
+
+def test_a_quick_sweep_gives_a_filter_switch_the_stored_wait():
+    _, client = started(settings={"settle_us": 20_000, "auto_zero": False})
+    samples = client.samples("sweep 700000000 760000000 3 settle=200")  # a band ends at 740 MHz
+    gaps_us = np.diff([sample.time_us for sample in samples]) % 2**30
+    assert gaps_us[0] < 5000 < 20_000 < gaps_us[1]
+
+
+def test_a_sweep_that_finds_the_source_off_is_chopped_all_the_same():
+    with connect("sim:antenna,pickup=-20dBm") as instrument:
+        instrument.set_source(False)
+        assert not instrument.sweep([1e9], chop=True).flags.any()
+
+
+def test_external_filters_need_no_pins_and_raise_no_flag():
+    board, client = started(settings={"filters": "none"})
+    assert "'set filters external'" in " ".join(Terminal(board).run("read").split())
+    client.ask("set filters external")
+    assert not any(sample.flags for sample in client.samples("sweep 100000000 4000000000 3"))
+    assert board.hardware.filter_band == 0
+
+
+def test_a_board_that_stored_no_filters_serves_a_first_client_as_it_did():
+    _, client = started(settings={"filters": "none"})
+    assert client.samples("read")[0].flags == 0
+    assert client.samples("read strict=on")[0].flags == Flag.UNFILTERED

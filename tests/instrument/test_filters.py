@@ -21,7 +21,9 @@ MHZ = np.array([100, 135, 136, 146, 161, 295, 297, 300, 470, 471, 1000, 4400])
         (",filters=board", MHZ[2:]),
         (",bands_hz=160MHz,470MHz", [135, 136, 146, 297, 300, 470]),
         (",filters=none", []),
+        (",filters=external", MHZ),
         (",source=manual", MHZ),
+        (",source=manual,filters=none", MHZ),
     ],
 )
 def test_the_board_and_the_host_flag_the_same_frequencies(options, served_mhz):
@@ -64,6 +66,16 @@ def test_two_metres_works_with_a_filter_for_it(cli, filters):
     assert result.trusted.all()
     assert result.impedance == pytest.approx(25 - 40j, abs=0.15)
     assert "unfiltered at 3 of 3" in cli(*words, "sim:25-j40ohm").succeeded().err
+
+
+def test_a_board_with_no_filters_is_told_how_to_declare_a_clean_source(cli):
+    words = ("--port", "sim,filters=external", "--sweep", "2GHz:3GHz:3", "--yes", "-o", "cal.json")
+    cli("calibrate", *words).succeeded()
+    words = ("measure", "--cal", "cal.json", "-o", "z.csv", "--port")
+    assert "filters=external" in cli(*words, "sim:25-j40ohm,filters=none").succeeded().err
+    cli(*words, "sim:25-j40ohm,filters=external").succeeded()
+    assert load("z.csv").trusted.all()
+    assert load("z.csv").impedance == pytest.approx(25 - 40j, abs=0.15)
 
 
 def test_the_kit_command_offers_a_kit_for_two_metres(cli):

@@ -117,12 +117,15 @@ class ADS131M04(Converter):
     def scan(self, counts: array[int], overlap: bool) -> int:
         bad_frames = 0
         while True:
-            if self._ready():
+            early = self._ready()
+            if early:
                 self._await_result()
-            elif overlap and time.ticks_diff(time.ticks_us(), self._read_us) > self._period_us:
-                self._exchange(self._idle)  # two results may be queued, and this is the older
             if overlap:
-                self._read_us = time.ticks_us()
+                now_us = time.ticks_us()
+                if not early and time.ticks_diff(now_us, self._read_us) > self._period_us:
+                    self._exchange(self._idle)  # two results may be queued, and this is the older
+                    now_us = time.ticks_us()
+                self._read_us = now_us
             self._exchange(self._idle)
             if self._to_skip:
                 self._to_skip -= 1

@@ -2,7 +2,8 @@
 
 import gc
 
-from sixport_fw import calibration, five_standard, flags, words
+from sixport_fw import five_standard, flags, words
+from sixport_fw.drafts import CalibrationUpload
 from sixport_fw.errors import CommandError, StateError, Stopped
 from sixport_fw.terminal import readout, text
 from sixport_fw.terminal.standards import parse_standard
@@ -76,7 +77,8 @@ def do_calibrate(shell: Shell, arguments: list[str]) -> None:
     if instrument.source.flags() & flags.UNFILTERED:
         raise StateError(
             f"no filter serves {words.hertz_text(frequency_hz)}, so harmonics would spoil the "
-            + "calibration; fit one, and name it in the setting bands or filters"
+            + "calibration; "
+            + text.FIT_A_FILTER
         )
     if instrument.calibration:
         text.wrapped(port, "This will replace the " + instrument.calibration.summary())
@@ -88,7 +90,7 @@ def do_calibrate(shell: Shell, arguments: list[str]) -> None:
         _take_standard(shell, index, gammas, watts)
     matrix, raised, doubt = _solve_until_accepted(shell, gammas, watts)
 
-    upload = calibration.CalibrationUpload(z0_ohm)
+    upload = CalibrationUpload(z0_ohm)
     upload.add(frequency_hz, raised, ["%.8e" % x for row in matrix for x in row])
     rows = [[g.real, g.imag] + row for g, row in zip(gammas, watts)]
     cells = [_seven_figures(x) for row in rows for x in row]

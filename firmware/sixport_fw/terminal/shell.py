@@ -28,9 +28,11 @@ _ELSEWHERE = {
     "defaults": "setup",
     "status": "setup",
 }
+_MEASURING = ("read", "sweep", "live", "calibrate")
 _SELDOM_USED = (
     "terminal.guided",
     "terminal.standards",
+    "drafts",
     "five_standard",
     "candidates",
     "rows",
@@ -41,6 +43,7 @@ _SELDOM_USED = (
     "terminal.band",
     "terminal.match",
     "terminal.live",
+    "terminal.readout",
     "terminal.listing",
 )
 
@@ -52,7 +55,7 @@ class Shell:
         self.instrument = instrument
         self.port = port
         self.editor = Editor(port)
-        self.make_room = make_room
+        self._make_room = make_room
         self._meter: Meter | None = None
         self._greeted = False
 
@@ -79,15 +82,6 @@ class Shell:
             self.editor.clear()
             self.port.say("\nStopped." if isinstance(stop, KeyboardInterrupt) else "Stopped.")
         except Exception as error:
-            import sys
-
-            sys.print_exception(error) if isinstance(error, MemoryError) else 0
-            import gc
-
-            gc.collect()
-            print("FREE", gc.mem_free(), line, sorted(k[11:] for k in sys.modules)) if isinstance(
-                error, MemoryError
-            ) else 0
             self.instrument.recover(error)
             cause = (
                 str(error) if isinstance(error, Fault) else f"a fault in the firmware: {error!r}"
@@ -112,8 +106,10 @@ class Shell:
             return
         name = "help" if line[0] == "?" else line[0]
         if name in _ELSEWHERE:
-            if name in ("calibrate", "sweep"):
-                self.make_room()
+            self._make_room()
+            if name in _MEASURING:  # what stays comes first, so as not to lie among what goes
+                heap.load("gamma")
+                self.meter()
             try:
                 getattr(heap.load("terminal." + _ELSEWHERE[name]), "do_" + name)(self, line[1:])
             finally:

@@ -6,6 +6,7 @@ from sixport_fw import flags
 from sixport_fw.port import Port
 
 FOUR = "%14s" * 4  # a column for each detector
+FIT_A_FILTER = "fit a filter and 'set bands', or for a clean source 'set filters external'"
 _WIDTH = 79
 _PREFIXES = ((1.0, ""), (1e-3, "m"), (1e-6, "u"), (1e-9, "n"), (1e-12, "p"))
 # The flag, a few words for a table, and what to do about it.
@@ -13,7 +14,7 @@ WARNINGS = (
     (flags.NO_SIGNAL, "no signal", "check the source, its filter and its cable"),
     (flags.SATURATION, "saturation", "lower the level or the gain"),
     (flags.SOURCE_UNLOCKED, "unlocked", "check the synthesiser's supply and reference"),
-    (flags.UNFILTERED, "unfiltered", "harmonics pass here; fit a filter, and set bands or filters"),
+    (flags.UNFILTERED, "unfiltered", "harmonics pass; " + FIT_A_FILTER),
     (flags.PICK_UP, "pick-up", "a transmitter gets in; 'set chop on', or if it is, move or wait"),
     (flags.UNSTEADY, "unsteady", "tighten the connectors, and keep the load still"),
     (flags.OUTSIDE_DIODE_TABLE, "outside diode table", "change the level"),

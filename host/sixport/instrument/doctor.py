@@ -104,7 +104,7 @@ def _radio(instrument: Instrument, manual: bool, present_hz: float) -> Iterator[
         yield _lock(points)
     # A filter that is fitted by hand passes only some of the frequencies.
     settings = instrument.settings
-    levels = _levels(points, settings["filters"] != "ask", settings)
+    levels = _levels(points, settings["filters"] not in ("ask", "external"), settings)
     yield levels
     if levels.verdict != "fault":
         yield _noise([point for point in points if not _raised(point, Flag.NO_SIGNAL)])

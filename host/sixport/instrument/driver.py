@@ -38,6 +38,7 @@ if TYPE_CHECKING:
 
 DEFAULT_SAMPLES = 8  # enough to tell each point's noise from its own scatter
 _NEWER_SETTINGS = ("chop", "polarity")  # than firmware 0.1
+_NEWER_FILTERS = {"board": "the filter board", "external": "external filters"}
 _FAST_SETTLE_US = 200  # after lock: five time constants of a detector at room temperature
 MAX_AVERAGE = 1024  # scans in one sample of a stream: the firmware's limit
 
@@ -164,7 +165,7 @@ class Instrument:
                 sweep that fails raises SweepInterruptedError, whose `readings` are the points so
                 far, or None. Any other exception, such as KeyboardInterrupt, gets `readings` too.
         """
-        count, options = _whole("samples", samples, MAX_SAMPLES), self._chopping(chop)
+        count, options = _whole("samples", samples, MAX_SAMPLES), self._shared_options(chop)
         if fast and "settle" in self._options:
             options.append(f"settle={_FAST_SETTLE_US}")
         elif fast:
@@ -183,7 +184,7 @@ class Instrument:
 
         `chop` is as for `sweep`.
         """
-        count, options = _whole("samples", samples, MAX_SAMPLES), self._chopping(chop)
+        count, options = _whole("samples", samples, MAX_SAMPLES), self._shared_options(chop)
         return self._acquisition.sweep(None, count, options, flags_at=self._missing_flags())
 
     def stream(
@@ -206,7 +207,7 @@ class Instrument:
         if data not in (None, "volts", "watts", "gamma"):
             raise InputError(f"a stream's data are 'volts', 'watts' or 'gamma', not {data!r}")
         options = [f"data={data or ('watts' if self.identity.has_detector else 'volts')}"]
-        options += self._chopping(chop) + ["lease=on"] * ("lease" in self._options)
+        options += self._shared_options(chop) + ["lease=on"] * ("lease" in self._options)
         if average is not None:
             options.append(f"average={_whole('average', average, MAX_AVERAGE)}")
         if frequency_hz is not None:
@@ -271,8 +272,8 @@ class Instrument:
             if name in _NEWER_SETTINGS:
                 raise InputError(self._too_old(f"have the setting {name}"))
             raise InputError(f"there is no setting {name!r}; the board has {', '.join(like)}")
-        if settings.get("filters") == "board" and not self._options:
-            raise InputError(self._too_old("know the filter board"))
+        if (filtering := _NEWER_FILTERS.get(str(settings.get("filters")))) and not self._options:
+            raise InputError(self._too_old(f"know {filtering}"))
         try:
             for name, value in settings.items():
                 self._link.request(f"set {name} {as_word(value)}")
@@ -320,10 +321,12 @@ class Instrument:
                 "`sixport.load_detector` and `sixport.load_calibration` read them from files"
             )
 
-    def _chopping(self, chop: bool | None) -> list[str]:
+    def _shared_options(self, chop: bool | None) -> list[str]:
+        """Those of every measuring command, as far as the firmware knows them."""
         if "chop" not in self._options and chop:
             raise InstrumentError(self._too_old("chop its source"))
-        return [f"chop={as_word(bool(chop))}"] * ("chop" in self._options and chop is not None)
+        options = [f"chop={as_word(bool(chop))}"] * ("chop" in self._options and chop is not None)
+        return options + ["strict=on"] * ("strict" in self._options)
 
     def _missing_flags(self) -> FlagsAt | None:
         """Firmware 0.1 does not flag unfiltered frequencies, so that is done here."""

@@ -15,14 +15,15 @@ from sixport_fw import bands
 
 _CURE = (
     "fit the filter board and run `sixport upload --set filters=board`, or fit a filter of your "
-    "own and add its top to the setting bands_hz"
+    "own and add its top to the setting bands_hz; for a source that is clean already, set "
+    "filters=external"
 )
 
 
 def unfiltered(settings: Mapping[str, Any], frequency_hz: ArrayLike) -> Boolean:
-    """True for each frequency that no filter serves. A manual source is taken to need none."""
+    """True for each frequency that no filter serves. A clean source needs none."""
     hertz = np.asarray(frequency_hz, dtype=float)
-    passing = np.full(hertz.shape, settings["source"] != "manual")
+    passing = np.full(hertz.shape, not bands.is_clean(settings))
     for low_hz, top_hz in bands.served_hz(settings):
         passing &= (hertz < low_hz) | (hertz > top_hz)
     return passing

@@ -155,6 +155,8 @@ def _fit_filters(bench: Any, changed: dict[str, Any]) -> None:
     filters = bench.source.filters
     if changed.get("filters") == "board" and not isinstance(filters, FilterBoard):
         bench.source = replace(bench.source, filters=FilterBoard())
+    elif changed.get("filters") == "external":
+        bench.source = replace(bench.source, filters=None, harmonics=False)
     elif "bands_hz" in changed and isinstance(filters, LowPassBank):
         tops_hz = tuple(map(float, changed["bands_hz"]))
         bench.source = replace(bench.source, filters=replace(filters, edges_hz=tops_hz))

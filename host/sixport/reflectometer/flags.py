@@ -23,7 +23,8 @@ ADVICE = {
     Flag.PICK_UP: "the detectors see a transmitter; measure with --chop. If it is flagged even "
     "then, it is too strong or comes in bursts: move the antenna, or wait",
     Flag.UNFILTERED: "no filter serves this frequency, so the source's harmonics pass; fit one, "
-    "and name it in the board's setting bands_hz or filters",
+    "and name it in the board's setting bands_hz or filters. If the source is clean already, run "
+    "`sixport upload --set filters=external`",
     Flag.NEEDS_FIVE_STANDARDS: "this junction learns almost nothing from unknown loads; it needs "
     "five known standards, one of them lossy",
     Flag.DOUBTFUL_INPUT: "the calibration or the file that this came from flagged the point",

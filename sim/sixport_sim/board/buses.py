@@ -35,10 +35,11 @@ class Buses:
     def read_pin(self, pin: int) -> int:
         clock = self._clock
         clock.now_us += _CALL_US
+        level = self._hardware.read_pin(pin)
         if pin == pins.ADC_DRDY:  # skip the turns that a polling loop would spin for
             wait_us = self._hardware.next_result_us() - clock.now_us
             clock.now_us += min(max(wait_us + 1e-3, 0), _LONGEST_SKIP_US)
-        return self._hardware.read_pin(pin)
+        return level
 
     def spi(self, bus: int, mode: int, rate_hz: int, sent: bytes) -> bytes:
         real_hz = _PERIPHERAL_HZ / (2 * -(-_PERIPHERAL_HZ // (2 * rate_hz)))  # rates round down

@@ -105,7 +105,9 @@ class Runtime:
             "_buses": buses,
             "array": array,
             "binascii": SimpleNamespace(crc32=binascii.crc32, hexlify=binascii.hexlify),
-            "gc": SimpleNamespace(collect=lambda: None, mem_free=lambda: _FREE_HEAP),
+            "gc": SimpleNamespace(
+                collect=lambda: None, threshold=_same, mem_free=lambda: _FREE_HEAP
+            ),
             "json": SimpleNamespace(
                 dumps=lambda value: json.dumps(_seven_figures(value)),
                 loads=lambda text: json.loads(text, parse_float=self._builtins["float"]),
