@@ -2,6 +2,7 @@
 
 import json
 import os
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -9,6 +10,7 @@ import pytest
 
 import sixport
 from sixport.files.atomic import write_text
+from sixport.files.formats.definitions import parse_definition
 from tests.reflectometer import synthetic as syn
 
 SAMPLES = Path(__file__).parents[1] / "samples"
@@ -29,6 +31,23 @@ def test_a_saved_calibration_measures_just_the_same(tmp_path):
         after.covariance, before.covariance, atol=1e-5 * before.covariance.max()
     )
     assert [s.known for s in loaded.standards] == [True] * 3 + [False] * 4
+
+
+def test_loaded_standards_keep_their_delays_and_solve_alike(tmp_path):
+    f = syn.sweep(5)
+    board = syn.hybrid(f)
+    others = syn.open_short_load(board, list(syn.good_kit(f).values())[3:], lambda _: None)
+    hinted = replace(parse_definition("short+300ps"), known=False).measured(
+        board.read(syn.delayed(f, -0.9, 330))
+    )
+    offset_load = parse_definition("load+70ps").measured(board.read(0.0))
+    made = sixport.calibrate([*others, hinted, offset_load])
+    sixport.save_calibration(tmp_path / "cal.json", made)
+    loaded = sixport.load_calibration(tmp_path / "cal.json")
+    assert [s.delay_s for s in loaded.standards] == [None] * 7 + [pytest.approx(600e-12), None]
+    again = sixport.calibrate(loaded.standards)
+    np.testing.assert_allclose(again.reflections, made.reflections, atol=1e-6)
+    assert again.flag_words == made.flag_words
 
 
 def test_a_long_sweep_with_dead_points_comes_back(tmp_path):

@@ -30,7 +30,7 @@ if TYPE_CHECKING:
 _FORMAT, _VERSION = "sixport-calibration", 2
 _LOWEST_FILTERED_HZ = 296e6  # by a board's usual filters. Version 1 has no flag for what lies below
 # Version 1 is of four plain diodes, and its standards lack these keys.
-_PLAIN_STANDARD = {"flags": 0, "slide": None}
+_PLAIN_STANDARD = {"flags": 0, "slide": None, "delay_s": None}
 # Nor was it ever refreshed, or its laws bent.
 _STEADY = {"bend": None, "warmer_k": (), "drift": None, "refreshed_from": (), "earlier": ()}
 _READ = ("standards", "refreshed_from", "earlier")
@@ -154,6 +154,7 @@ def _encode_standard(standard: Standard) -> dict[str, Any]:
         "uncertainty": standard.uncertainty,
         "flags": standard.flags,
         "slide": standard.slide and vars(standard.slide),
+        "delay_s": standard.delay_s,
         "readings": vars(standard.readings),
     }
 
@@ -163,8 +164,17 @@ def _decode_standard(entry: dict[str, Any]) -> Standard:
     readings = Readings(raw["frequency_hz"], raw["values"], raw["unit"], raw["flags"])
     gamma = _complex(array_in(entry, "gamma", readings.sweep_hz.size, 2, finite=False))
     slide = entry["slide"] and Slide(str(entry["slide"]["name"]), entry["slide"].get("magnitude"))
-    name, known, flags = str(entry["name"]), bool(entry["known"]), entry["flags"]
-    return Standard(name, readings, gamma, entry["uncertainty"], known, flags=flags, slide=slide)
+    delay_s = None if entry["delay_s"] is None else float(array_in(entry, "delay_s"))
+    return Standard(
+        str(entry["name"]),
+        readings,
+        gamma,
+        entry["uncertainty"],
+        bool(entry["known"]),
+        flags=entry["flags"],
+        slide=slide,
+        delay_s=delay_s,
+    )
 
 
 def _root(covariance: Real) -> NDArray[np.float32]:
