@@ -6,6 +6,7 @@ import pytest
 from sixport.files.readings import load_readings
 from sixport.files.stored.calibration import save_calibration
 from sixport.instrument import connect
+from sixport.workflows import remember
 from tests.instrument.boards import new_board, plug_in, sim_calibration
 
 QUICKLY = ("--interval", "1ms")
@@ -41,6 +42,17 @@ def test_the_boards_own_calibration_is_used_if_no_other_is_given(cli, monkeypatc
     run = cli("monitor", "--frequency", "2GHz", "--count", 2, "-o", "log.csv", *QUICKLY).succeeded()
     assert "by the board" in run.out
     assert float(logged()[1]["r_ohm"]) == pytest.approx(150, abs=1.5)
+
+
+def test_the_last_calibration_is_used_where_it_reaches(cli, monkeypatch):
+    plug_in(new_board("150ohm"), monkeypatch)
+    with connect() as instrument:
+        remember(sim_calibration(), instrument)
+    run = cli("monitor", "--frequency", "2GHz", "--count", 1, "-o", "log.csv").succeeded()
+    assert "Using the last calibration" in run.err
+    assert float(logged()[0]["r_ohm"]) == pytest.approx(150, abs=1.5)
+    run = cli("monitor", "--frequency", "4.3GHz", "--count", 1).succeeded()
+    assert "does not reach 4.3 GHz" in run.err
 
 
 def test_flags_are_shown_logged_and_summed_up(cli, monkeypatch):
