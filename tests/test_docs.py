@@ -16,7 +16,8 @@ from sixport.standards.strength import assess_kit
 from tests.test_interface import offered
 
 ROOT = Path(__file__).resolve().parents[1]
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+README = ROOT / "README.md"
+PAGES = [README, *sorted((ROOT / "docs").glob("*.md"))]
 BLOCK = re.compile(
     r"(?:^<!-- (?P<note>[^\n]*) -->\n+)?^```(?P<language>\w*)\n(?P<body>.*?)^```$", re.M | re.S
 )
@@ -25,7 +26,8 @@ DRAWN_ELSEWHERE = {"browser.png", "filters.png"}  # by tests.web.screenshots and
 
 
 def steps(page):
-    """The page's examples as Python statements."""
+    """The page's examples as Python statements. The README's commands go through a real shell."""
+    shell = "bash" if page == README else "in_process"
     for block in BLOCK.finditer(page.read_text(encoding="utf-8")):
         note, language, body = block["note"] or "", block["language"], block["body"]
         if note.startswith("file: "):
@@ -35,7 +37,7 @@ def steps(page):
         elif language == "python":
             yield body
         elif language == "sh":
-            yield f"__import__('subprocess').run(['bash', '-ec', {body!r}], check=True)"
+            yield f"__import__('importlib').import_module('tests.shell').{shell}({body!r})"
 
 
 def pictures(page):
@@ -43,13 +45,17 @@ def pictures(page):
     return set(PICTURE.findall(page.read_text(encoding="utf-8"))) - DRAWN_ELSEWHERE
 
 
-@pytest.mark.parametrize("page", [p for p in PAGES if any(steps(p))], ids=lambda page: page.name)
-def test_the_examples_run(page, tmp_path):
-    path = os.pathsep.join([str(Path(sys.executable).parent), os.environ["PATH"]])
+@pytest.mark.parametrize(
+    "page",
+    [pytest.param(p, marks=[pytest.mark.slow] * (p != README)) for p in PAGES if any(steps(p))],
+    ids=lambda page: page.name,
+)
+def test_the_examples_run(page, tmp_path, monkeypatch):
+    monkeypatch.setenv("PATH", str(Path(sys.executable).parent), prepend=os.pathsep)
+    monkeypatch.setenv("PYTHONPATH", str(ROOT), prepend=os.pathsep)
     done = subprocess.run(
         [sys.executable, "-c", "\n".join(steps(page))],
         cwd=tmp_path,
-        env=os.environ | {"PATH": path},
         stdin=subprocess.DEVNULL,
         capture_output=True,
         text=True,

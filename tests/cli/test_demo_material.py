@@ -7,6 +7,7 @@ import pytest
 from tests.cli.test_material import table
 
 
+@pytest.mark.slow
 def test_two_firmwares_and_trl_find_ptfe_within_its_uncertainty_and_one_percent(cli, monkeypatch):
     run = cli("demo", "--material").succeeded()
     assert not run.err and Path("demo/ptfe.png").stat().st_size > 10_000

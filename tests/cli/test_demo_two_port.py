@@ -1,10 +1,12 @@
 import numpy as np
+import pytest
 
 from sixport.files.formats.networks import read_network
 from sixport_sim.dual import TWO_PORTS
 from tests.cli.test_trl import table
 
 
+@pytest.mark.slow
 def test_two_firmwares_and_trl_recover_a_filter_and_a_transistor_within_0_01(cli):
     assert not cli("demo", "--two-port").succeeded().err
     kit = "--line 0mm=demo/raw/thru.s2p --line 22mm=demo/raw/line.s2p"

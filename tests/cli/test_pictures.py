@@ -66,6 +66,7 @@ def test_live_follows_the_arrow_keys_within_the_calibration(cli, monkeypatch):
     assert "2.9 GHz" in Path("a.svg").read_text(encoding="utf-8")
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(not (shutil.which("xvfb-run") or os.environ.get("CI")), reason="needs Xvfb")
 def test_live_in_a_real_window():
     pytest.importorskip("tkinter")

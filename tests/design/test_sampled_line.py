@@ -120,6 +120,7 @@ def test_e24():
     assert nearest_e24([0.97, 49.9, 9540, 2.85e-10]).tolist() == [1.0, 51.0, 10e3, 3e-10]
 
 
+@pytest.mark.slow
 def test_an_impossible_band_names_its_limit_and_a_band_that_works():
     with pytest.raises(InputError, match="leaves 30 mm for the taps") as refusal:
         design_sampled_line(FR4, (50e6, 600e6), length_m=0.05)

@@ -98,6 +98,7 @@ def test_the_firmwares_table_is_the_filter_boards_and_each_band_serves_all_that_
         assert sum(harmonics) / tone < 10**-3.5
 
 
+@pytest.mark.slow
 def test_a_miss_is_said_and_exits_1(tmp_path):
     noisy = (PRESET_FOLDER / "reference.toml").read_text().replace("= 560.0", "= 2000.0")
     (tmp_path / "weak.toml").write_text(noisy)

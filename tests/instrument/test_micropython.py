@@ -14,6 +14,7 @@ def patience(monkeypatch):
     monkeypatch.setenv("SIXPORT_TIMEOUT", "20")  # for a busy machine
 
 
+@pytest.mark.slow
 def test_the_demo(cli, monkeypatch, tmp_path):
     """The command itself, with fewer points, and this board in place of the simulated one."""
     with micropython_board(converter="ads1115") as board:

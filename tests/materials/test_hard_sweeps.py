@@ -10,6 +10,7 @@ from tests.materials.samples import WR90, X_BAND, network, noisy, random_sample,
 from tests.materials.test_extraction import METHODS, SEEDS, measured
 
 
+@pytest.mark.slow
 @settings(max_examples=150)
 @given(
     SEEDS,

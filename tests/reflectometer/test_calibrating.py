@@ -75,6 +75,7 @@ def test_swapped_standards_are_named(board):
     assert not Flag.NO_SIGNAL.raised(flags).any()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("board", [syn.hybrid, syn.padded_line])
 @pytest.mark.parametrize("size", [0.002, 0.005, 0.01, 0.03])
 def test_standards_that_are_all_a_little_off_widen_the_bars_or_are_flagged(board, size):

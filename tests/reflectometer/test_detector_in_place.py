@@ -7,6 +7,7 @@ from sixport_sim import Bench
 from tests.reflectometer.simulated import errors, read, read_kit, stepped_loads
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("preset", ["reference", "hybrid", "1990"])
 def test_no_meter_costs_less_than_twice_the_error(preset):
     bench = Bench(preset, noise_v=3e-6)  # an ADS131M04 at 1,000 samples a second

@@ -19,6 +19,7 @@ def test_between_frequencies_the_answer_holds_and_the_bar_is_wider(board):
     assert 1 < np.median(off.uncertainty) / np.median(on.uncertainty) < 2
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("points", [6, 12, 25, 60])
 def test_no_grid_is_coarse_enough_to_give_a_silent_error(points):
     bench = Bench("reference", noise_v=3e-6)

@@ -19,6 +19,7 @@ def assert_honest(figures):
     assert np.median(error[trusted] / u[trusted]) > 0.4
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("method", ["refined", "linear"])
 def test_with_known_standards(method):
     figures = []
@@ -28,6 +29,7 @@ def test_with_known_standards(method):
     assert_honest(figures)
 
 
+@pytest.mark.slow
 def test_with_unknown_loads():
     figures = []
     for seed in range(8):

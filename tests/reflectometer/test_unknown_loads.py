@@ -14,6 +14,7 @@ LOADS = list(syn.good_kit(F).values())[3:]
 DUTS = syn.random_loads(np.random.default_rng(5), 8)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("preset", ["reference", "hybrid"])
 def test_the_error_is_less_than_twice_a_known_kits(preset):
     bench = Bench(preset, noise_v=3e-6)

@@ -106,6 +106,7 @@ def test_a_stated_limit_is_met_at_the_cost_of_default_ones():
     assert divider.worst_db["S32"] < -13
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("band", "limits", "broken"),
     [(BAND, LIMITS | {"S11": -60}, ["S11"]), ((1e9, 2e9), LIMITS, list(LIMITS))],

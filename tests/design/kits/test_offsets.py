@@ -31,11 +31,13 @@ def test_microstrip_offsets_carry_their_loss_and_keep_to_the_longest():
     assert 0.8 < np.abs(report.gamma[:, -1]).max() < 0.99
 
 
+@pytest.mark.slow
 def test_too_few_offsets_are_refused_with_the_number_that_does():
     with pytest.raises(InputError, match=r"nearest possible is \d.*take 3 offsets"):
         design_offset_kit((200e6, 4.4e9), offsets=2)
 
 
+@pytest.mark.slow
 def test_offsets_too_short_for_the_band_are_refused():
     with pytest.raises(InputError, match="allow longer offsets"):
         design_offset_kit(BAND, longest_m=2e-3)

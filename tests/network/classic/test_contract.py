@@ -36,6 +36,7 @@ def test_an_amplifier_and_a_device_that_transmits_nothing(method):
         assert bench.correct(calibration, s).s == pytest.approx(s, abs=1e-8)
 
 
+@pytest.mark.slow
 def test_the_95_percent_regions_cover_the_truth(method):
     ports = bench_for(method).analyser.ports
     sweep_hz = np.linspace(1e9, 6e9, 2000 // ports**2)
