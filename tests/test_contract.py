@@ -51,11 +51,12 @@ EXEMPT = {
         measure_at_board read_levels zero_board guided_refresh verify_at_board KeptSweeps.*""",
     "give a diode law, a name or bare numbers, which have no place for a flag": """
         find_detector find_doubled *.draws *.monte_carlo Material.reflectivity_db *.plot
-        Definition.reflection Connection.*""",
+        Definition.reflection Definition.round_trip Connection.*""",
     "keep or find a calibration's file, as save_calibration and load_calibration do": """
         remember recall remembered forget Remembered.*""",
     "an answer as text, and lines that are given as plain numbers": """
         Answer.* Report.* Quantity.* TimeDomain.columns Extension.of_* Extension.parse""",
+    "a page's commands and files, whose flags tests/web follows": "BrowserSession.*",
     "flags themselves": "*Flag.*",
 }
 

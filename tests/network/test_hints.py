@@ -23,7 +23,7 @@ from sixport.network import (
 )
 from sixport.network.dual.reciprocal import solve_reciprocal
 from sixport.network.dual.reflections import Reflections
-from sixport.network.signs import Estimate
+from sixport.network.signs import RootEstimate
 from sixport.standards.kit import Circuit, Definition, Offset, Thru
 from tests.network.trl.setups import Analyser, C, cascade, gaussian, matrix
 
@@ -162,7 +162,7 @@ def dual(case):
     covariance = np.broadcast_to(np.eye(2) * noise**2 / 2, (*shape, 2, 2))
     rho += noise * gaussian(case.rng, *shape)
     seen = Reflections(case.hz, rho, covariance, np.zeros(shape[0], int), np.zeros((*shape, 0)))
-    result = solve_reciprocal(seen, Estimate.of_delay(case.hz, case.off(length_m) / C))
+    result = solve_reciprocal(seen, RootEstimate.of_delay(case.hz, case.off(length_m) / C))
     judged = slice(
         0 if case.plain and case.cutoff_hz else None
     )  # a mismatched guide may be flagged

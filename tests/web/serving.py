@@ -10,7 +10,7 @@ from urllib.parse import quote, urlsplit
 import numpy as np
 
 from sixport import connect
-from sixport.web import Server, Session
+from sixport.web import BrowserSession, Server
 from sixport_sim.loads import antenna
 from tests.instrument.boards import calibrate_through
 
@@ -84,7 +84,7 @@ class Client:
 
 @contextmanager
 def serving(port="sim", *, calibrated=True, mode="hold", points=21, kits=(), **options):
-    session = Session(port, calibration() if calibrated else None, kits)
+    session = BrowserSession(port, calibration() if calibrated else None, kits)
     session.sweeper.set_detail(points, 4)
     session.sweeper.set_mode(mode)
     with ExitStack() as stack:

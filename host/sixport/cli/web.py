@@ -47,9 +47,9 @@ def command(
     """
     from sixport.files.stored.calibration import load_calibration
     from sixport.files.stored.kit import load_kit
-    from sixport.web import Server, Session
+    from sixport.web import BrowserSession, Server
 
-    session = Session(port, load_calibration(cal) if cal else None, [*map(load_kit, kits)])
+    session = BrowserSession(port, load_calibration(cal) if cal else None, [*map(load_kit, kits)])
     with suppress(KeyboardInterrupt), Server(session, http_port=http_port, lan=lan) as server:
         signal.signal(signal.SIGTERM, signal.default_int_handler)
         click.echo(server.url)

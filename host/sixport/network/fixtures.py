@@ -22,7 +22,7 @@ from sixport.network.error_terms import ErrorBox, ErrorTerms, entries, two_port
 from sixport.network.experiment import Experiment, with_errors
 from sixport.network.origins import beta_in
 from sixport.network.passivity import greatest_gain, has_gain
-from sixport.network.signs import Estimate, choose_sign, describe_overruled
+from sixport.network.signs import RootEstimate, choose_sign, describe_overruled
 from sixport.network.trl.calibration import TrlCalibration
 from sixport.network.trl.calibration import experiment_on as trl_on
 
@@ -138,7 +138,7 @@ def find_fixture(
     if np.mean(np.abs(root) > _AMPLIFYING) > 0.5:
         message = "the fixture has gain; give the calibration that is nearer the analyser first"
         warnings.warn(message, SixportWarning, stacklevel=2)
-    estimate = Estimate.of_delay(frequency_hz, delay_s, cutoff_hz)
+    estimate = RootEstimate.of_delay(frequency_hz, delay_s, cutoff_hz)
     chosen = choose_sign(frequency_hz, root, estimate, beta=beta_in(frequency_hz, cutoff_hz))
     if chosen.overruled:
         warnings.warn(describe_overruled("the fixture's delay"), SixportWarning, stacklevel=2)

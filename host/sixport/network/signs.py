@@ -28,7 +28,7 @@ _HIGH_PASS = 1.5  # a transmission that grows by 3.5 dB is a filter's, with no p
 
 
 @dataclass(frozen=True, eq=False)
-class Estimate:
+class RootEstimate:
     """What a root is expected to be.
 
     Attributes:
@@ -48,7 +48,7 @@ class Estimate:
     @classmethod
     def of_delay(
         cls, frequency_hz: Real, delay_s: float | None, cutoff_hz: float | None = None
-    ) -> "Estimate":
+    ) -> "RootEstimate":
         """A line's transmission, from its rough delay if there is one: in a guide, length/c."""
         beta = beta_in(frequency_hz, cutoff_hz)
         lag = 2 * np.pi * (frequency_hz if beta is None else beta) * (delay_s or 0.0)
@@ -88,7 +88,7 @@ def describe_overruled(what: str) -> str:
 def choose_sign(
     x: Real,
     root: Complex,
-    estimate: Estimate,
+    estimate: RootEstimate,
     usable: Boolean | None = None,
     *,
     beta: Real | None = None,
@@ -142,14 +142,14 @@ def choose_sign(
     return Sign(agreement * (1.0 if sure and followed else _UNSURE), overruled)
 
 
-def _vouches(estimate: Estimate, off: Real | float, reach: Real | float) -> Boolean:
+def _vouches(estimate: RootEstimate, off: Real | float, reach: Real | float) -> Boolean:
     """Whether a root that is `off` its estimate is the only one that an error of `reach` allows."""
     alone = (off < _CLEAR) & (np.pi - off > (LONGEST - 1) * reach + _CLOSE)
     return np.asarray(alone & (estimate.kind != "any line" and not estimate.exact))
 
 
 def _by_course(
-    x: Real, drift: Real, estimate: Estimate, points: Integer, size: Real, medium_known: bool
+    x: Real, drift: Real, estimate: RootEstimate, points: Integer, size: Real, medium_known: bool
 ) -> int | None:
     """The half turns on which the `drift` ends at 0 Hz, if it has a course that can be believed."""
     relative = size / np.abs(estimate.value[points])
@@ -163,7 +163,7 @@ def _by_course(
     return found
 
 
-def _may_alias(x: Real, drift: Real, estimate: Estimate, points: Integer) -> bool:
+def _may_alias(x: Real, drift: Real, estimate: RootEstimate, points: Integer) -> bool:
     """Whether another delay, with half a turn more or less at each step, is as likely."""
     steps = np.diff(x)
     finest = steps <= 2 * np.quantile(steps, _LOW_SHARE)

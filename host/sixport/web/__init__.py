@@ -5,6 +5,6 @@ nothing, and every tab shows the same instrument.
 """
 
 from sixport.web.server import Server
-from sixport.web.session import Session
+from sixport.web.session import BrowserSession
 
-__all__ = ["Server", "Session"]
+__all__ = ["BrowserSession", "Server"]

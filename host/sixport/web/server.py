@@ -15,7 +15,7 @@ from aiohttp.typedefs import Handler
 
 from sixport.errors import InputError, SixportError
 from sixport.web.guard import HEADERS, Guard, lan_address
-from sixport.web.session import Session
+from sixport.web.session import BrowserSession
 from sixport.web.transfers import MAX_UPLOAD_BYTES
 
 USUAL_PORT = 8606  # the same from day to day, so that an open tab finds a restarted server
@@ -41,7 +41,7 @@ class Server:
     """
 
     def __init__(
-        self, session: Session, *, http_port: int | None = None, lan: str | None = None
+        self, session: BrowserSession, *, http_port: int | None = None, lan: str | None = None
     ) -> None:
         address = "127.0.0.1" if lan is None else lan_address(lan)
         self.session = session

@@ -42,7 +42,7 @@ _COMMANDS = {
 }
 
 
-class Session:
+class BrowserSession:
     """What `Server` shows.
 
     Args:

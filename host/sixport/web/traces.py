@@ -17,7 +17,7 @@ _CUT_SHORT = "cut-short"
 
 
 @dataclass(frozen=True)
-class Trace:
+class ShownTrace:
     """A sweep with the user's `name` and `note` for it. `style` picks its colour and dashes."""
 
     sweep: SParameters
@@ -37,7 +37,7 @@ class Traces:
     def __init__(self, hub: Hub) -> None:
         self.changed: Callable[[], object] = lambda: None
         self._hub, self._lock = hub, threading.RLock()
-        self._traces: dict[str, Trace] = {}
+        self._traces: dict[str, ShownTrace] = {}
         self._subject, self._count = LIVE, 0
         self._show()
 
@@ -47,7 +47,7 @@ class Traces:
         trace = self._traces.get(self._subject)
         return trace.sweep if trace else None
 
-    def __getitem__(self, key: str) -> Trace:
+    def __getitem__(self, key: str) -> ShownTrace:
         with self._lock:
             if key == LIVE and LIVE not in self._traces:
                 raise InputError("nothing has been measured yet")
@@ -114,7 +114,7 @@ class Traces:
         with self._lock:
             used = {trace.style for trace in self._traces.values()}
             style = 0 if key == LIVE else min(set(range(1, len(used) + 2)) - used)
-            earlier = self._traces.get(key, Trace(sweep, name, style=style))
+            earlier = self._traces.get(key, ShownTrace(sweep, name, style=style))
             self._traces[key] = replace(earlier, sweep=sweep)
             self._hub.publish(f"trace/{key}/", document)
             self._show()

@@ -11,7 +11,7 @@ from sixport.core.hints import typical_delay
 from sixport.errors import InputError
 from sixport.network.classic.connections import Connection
 from sixport.network.origins import beta_in
-from sixport.network.signs import Estimate, Sign, choose_sign
+from sixport.network.signs import RootEstimate, Sign, choose_sign
 from sixport.standards.kit import Circuit, Offset
 
 _ROUNDING = 1e-9  # of a Γ that was typed as a magnitude and an angle
@@ -57,11 +57,11 @@ class Hint:
         lag = omega * (typical_delay(frequency_hz, value) if self.delay_s is None else self.delay_s)
         if thru:
             said = bool(np.any(value != 1))
-            estimate = Estimate(value, lag, "line" if said else "any line", self.exact and said)
+            estimate = RootEstimate(value, lag, "line" if said else "any line", self.exact and said)
         else:
             fixed = np.abs(value - value[0]).max() < _ROUNDING and not lag.any()
             typed = fixed and abs(value[0].imag) > _ROUNDING
-            estimate = Estimate(value, lag, "value" if typed else "termination", self.exact)
+            estimate = RootEstimate(value, lag, "value" if typed else "termination", self.exact)
         return choose_sign(omega, root, estimate, beta=beta_in(frequency_hz, self.cutoff_hz))
 
 

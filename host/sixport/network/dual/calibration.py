@@ -19,7 +19,7 @@ from sixport.network.dual.reciprocal import disagrees, solve_reciprocal
 from sixport.network.dual.reflections import DualReadings, check_switch, readings_at, reflections_of
 from sixport.network.dual.uncertainty import DualExperiment
 from sixport.network.passivity import greatest_gain, has_gain
-from sixport.network.signs import Estimate
+from sixport.network.signs import RootEstimate
 from sixport.network.tolerances import Tolerances
 from sixport.network.trends import widespread
 from sixport.network.trl import Line, Reflect, TrlCalibration, calibrate_trl
@@ -164,7 +164,7 @@ def calibrate_dual(
     for readings in standards:
         _check_alike(readings, standards[0], "each standard")
 
-    thru = solve_reciprocal(seen[0], Estimate.of_delay(seen[0].frequency_hz, None))
+    thru = solve_reciprocal(seen[0], RootEstimate.of_delay(seen[0].frequency_hz, None))
     alike = NetworkFlag.PHASE_STATES_ALIKE.raised(thru.flags)
     if alike.all() or np.median(np.abs(thru.s[:, 1, 0])) < _NO_THRU:
         raise CalibrationError(

@@ -25,7 +25,7 @@ from sixport.network.dual.reflections import (
     whitening,
 )
 from sixport.network.error_terms import two_port
-from sixport.network.signs import Estimate, choose_sign, describe_overruled
+from sixport.network.signs import RootEstimate, choose_sign, describe_overruled
 from sixport.network.trends import FEWEST_POINTS, wrap
 from sixport.reflectometer import Calibration
 
@@ -67,14 +67,14 @@ def measure_reciprocal(
         raise InputError("give the device's rough delay or its phase in degrees, and not both")
     seen = reflections_of(ports, readings)
     check_switch(readings, "the device")
-    estimate = Estimate.of_delay(seen.frequency_hz, delay_s)
+    estimate = RootEstimate.of_delay(seen.frequency_hz, delay_s)
     if phase_deg is not None:
         turned = estimate.value * np.exp(1j * np.radians(phase_deg))
-        estimate = Estimate(turned, estimate.lag, "value")
+        estimate = RootEstimate(turned, estimate.lag, "value")
     return solve_reciprocal(seen, estimate, ports[0].z0)
 
 
-def solve_reciprocal(seen: Reflections, estimate: Estimate, z0: float = 50.0) -> SParameters:
+def solve_reciprocal(seen: Reflections, estimate: RootEstimate, z0: float = 50.0) -> SParameters:
     """`measure_reciprocal` from ρ, and an `estimate` of S21."""
     s11, s22, product, covariance, moves, chi2 = _fit(seen)
     freedom = 2 * seen.rho.shape[1] - 6
@@ -138,7 +138,7 @@ def _fit(seen: Reflections) -> tuple[Complex, Complex, Complex, Real, Real, Real
 
 
 def _root(
-    frequency_hz: Real, product: Complex, estimate: Estimate, usable: Boolean
+    frequency_hz: Real, product: Complex, estimate: RootEstimate, usable: Boolean
 ) -> tuple[Complex, Boolean]:
     """S21 by continuity over the `usable` points, and where its sign is in doubt."""
     root = np.sqrt(product)

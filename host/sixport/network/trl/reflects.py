@@ -5,7 +5,7 @@ import numpy as np
 from sixport.core.arrays import Boolean, Complex, Real
 from sixport.core.roots import nearest_root
 from sixport.network.error_terms import ErrorBox, ErrorTerms
-from sixport.network.signs import Estimate, Sign, choose_sign
+from sixport.network.signs import RootEstimate, Sign, choose_sign
 from sixport.network.trl.kit import TrlStandards
 
 
@@ -35,7 +35,7 @@ def reflect_sign(kit: TrlStandards, solved: Complex, beta: Real, usable: Boolean
     stated = zip(solved, kit.reflect_estimates, kit.reflect_offsets_m, strict=True)
     for reflection, gamma, offset_m in stated:
         lag = 2 * beta * offset_m if offset_m else np.zeros_like(beta)
-        estimate = Estimate(
+        estimate = RootEstimate(
             gamma * np.exp(-1j * lag), lag, "value" if gamma.imag else "termination"
         )
         signs.append(choose_sign(kit.estimated_beta, reflection, estimate, usable, beta=beta))
