@@ -1,6 +1,8 @@
 """`detector find`, and `calibrate` with unknown loads, on 1,001 points beside the first release.
 
 Both run as whole commands on the same files. The release is taken from the repository's history.
+It stops some of its fits early and takes them for rivals, so its `calibrate` is run once more,
+untimed, with steps enough for all to converge. The results are held to both.
 """
 
 import contextlib
@@ -22,6 +24,10 @@ RELEASE, ROOT = "f98c996", Path(__file__).resolve().parents[2]
 SWEEP_HZ = np.linspace(0.3e9, 4.4e9, 1001)
 LEAST_SPEED_UP = {"detector": 5, "calibrate": 3}
 MOST_CHANGE = 0.05  # of the uncertainty: the fits stop within a thirtieth of it
+CONVERGED = (
+    "import runpy, sixport.reflectometer.refine as refine; refine._LAPS += (1000,); "
+    "runpy.run_module('sixport', run_name='__main__')"
+)
 
 
 def commands(bench):
@@ -38,12 +44,12 @@ def commands(bench):
     return find, calibrate
 
 
-def seconds(tree, words):
+def seconds(tree, words, program=("-m", "sixport")):
     """The processor time of the command with the code of `tree`, compiled once as if installed."""
     path = os.pathsep.join(str(tree / part) for part in ("host", "sim", "firmware"))
     environment = os.environ | {"PYTHONPATH": path, "OPENBLAS_NUM_THREADS": "1"}
     environment |= {"PYTHONDONTWRITEBYTECODE": "", "PYTHONPYCACHEPREFIX": str(Path.cwd() / "pyc")}
-    before, command = sum(os.times()[2:4]), [sys.executable, "-m", "sixport", *words]
+    before, command = sum(os.times()[2:4]), [sys.executable, *program, *words]
     subprocess.run(command, env=environment, check=True, capture_output=True)
     return sum(os.times()[2:4]) - before
 
@@ -54,6 +60,13 @@ def change(bench, old, new):
     before, now = (sixport.measure(calibration, readings) for calibration in (old, new))
     apart = np.maximum(abs(now.gamma - before.gamma), abs(now.uncertainty - before.uncertainty))
     return np.where(old.trusted == new.trusted, apart / before.uncertainty, np.inf)
+
+
+def in_words(moved):
+    return (
+        f"results differ by {np.median(moved):.4f} of their uncertainty, and by over {MOST_CHANGE} "
+        f"at {np.sum(moved > MOST_CHANGE)} points ({moved.max():.3f} at most)"
+    )
 
 
 def main():
@@ -78,11 +91,13 @@ def main():
             moved, least = change(bench, *results), LEAST_SPEED_UP[words[0]]
             print(
                 f"{words[0]}: {now:.1f} s, {before / now:.1f} times faster than the release (at "
-                f"least {least}); results differ by {np.median(moved):.4f} of their uncertainty, "
-                f"and by over {MOST_CHANGE} at {np.sum(moved > MOST_CHANGE)} points "
-                f"({moved.max():.3f} at most)"
+                f"least {least}); {in_words(moved)}"
             )
             met.append(before / now >= least and moved.max() < MOST_CHANGE)
+        seconds(release, [*words, "-o", "converged.json"], ("-c", CONVERGED))
+        moved = change(bench, sixport.load_calibration("converged.json"), results[1])
+        print(f"calibrate, beside the release run to convergence: {in_words(moved)}")
+        met.append(moved.max() < MOST_CHANGE)
     return int(not all(met))
 
 

@@ -69,7 +69,7 @@ def test_a_second_root_too_near_to_flag_is_inside_the_bar():
 def test_a_rival_calibration_that_fits_as_well_is_inside_the_bar_or_flagged(gap, ambiguous):
     vectors = calibrated(syn.hybrid(F[:1]))._junction.vectors.repeat(2, axis=0)
     vectors[1, 2] *= 1 + gap
-    fits = Fit(vectors, np.zeros((2, 12, 12)), *np.zeros((5, 2)), np.zeros(2, dtype=bool))
+    fits = Fit(vectors, np.zeros((2, 12, 12)), *np.zeros((5, 2)), *np.zeros((2, 2), dtype=bool))
     best = keep_best(fits, np.array([0, 0]), np.array([10.0, 12.0]))
     assert best.ambiguous.tolist() == [ambiguous]
     apart = np.abs(vectors[1] - vectors[0]).ravel()

@@ -41,7 +41,7 @@ def inert_detector(evidence: Evidence, excess: Real, noise_known: bool) -> int |
         suspected |= silent.any(axis=0) | (alone.any(axis=0) & ~still.all(axis=0))
     for suspect in np.flatnonzero(suspected):
         others = evidence.of_detectors(np.delete(np.arange(count), suspect))
-        if common_excess(others, noise_known) < _CURED * misfit:
+        if common_excess(others, noise_known)[0] < _CURED * misfit:
             return int(suspect)
     return None
 

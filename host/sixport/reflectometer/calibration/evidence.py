@@ -12,6 +12,7 @@ from sixport.reflectometer.noise import excess_variance
 from sixport.standards.counts import spare_readings
 from sixport.standards.standard import Slide
 
+SAMPLED = 48  # frequencies that are solved first, to learn what is typical of a sweep
 _MOST_FOR_TRIPLES = 12  # standards among which three are picked: the triples grow as the cube
 
 Chosen = Integer | Boolean | slice
@@ -104,6 +105,7 @@ class Fit:
     chi2: Real  # (F,)
     closed_form: Real  # (F, D, 4), the matrix that the fit started from
     ambiguous: Boolean  # (F,), another calibration fits as well
+    rivalled: Boolean  # (F,), a search found one that may do so at a frequency nearby
 
     @property
     def looseness(self) -> Real:

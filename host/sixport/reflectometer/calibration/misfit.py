@@ -12,7 +12,7 @@ import numpy as np
 from sixport.core.arrays import Integer, Real
 from sixport.core.flags import Flag, describe_spans
 from sixport.core.statistics import OUTLIER_SIGMAS, chi2_quantile, pooled_excess
-from sixport.reflectometer.calibration.evidence import Evidence, Fit
+from sixport.reflectometer.calibration.evidence import SAMPLED, Evidence, Fit
 from sixport.reflectometer.calibration.solve import solve
 from sixport.reflectometer.calibration.suspects import find_suspects
 from sixport.reflectometer.noise import Noise, excess_variance
@@ -21,7 +21,6 @@ from sixport.reflectometer.noise import Noise, excess_variance
 # shows that no one of them is to blame, and where, with no repeats, it holds all the noise too.
 _TOLERATED, _TOLERATED_WITH_SPARE, _TOLERATED_UNREPEATED = 0.003, 0.01, 0.015
 SUSPICIOUS = 0.001  # above this a culprit is looked for
-_SAMPLED = 48  # frequencies: their median gives the common excess to about a tenth
 _TOO_FEW = 8  # with fewer frequencies, one false minimum could move the median
 # Residuals give the size of the noise, but not how it is shared between weak and strong readings.
 _UNKNOWN_SHAPE = 1.25
@@ -30,8 +29,9 @@ _UNKNOWN_SHAPE = 1.25
 def solve_with_excess(evidence: Evidence, noise_known: bool) -> tuple[Fit, Real]:
     """The fit, and the relative excess (F,) of error that it takes to explain its residuals."""
     dof = evidence.dof
-    excess = np.full(len(evidence), common_excess(evidence, noise_known))
-    fit = solve(evidence.widened(excess))
+    common, sampled = common_excess(evidence, noise_known)
+    excess = np.full(len(evidence), common)
+    fit = solve(evidence.widened(excess), sampled=sampled)
     odd = fit.chi2 > chi2_quantile(dof, OUTLIER_SIGMAS)
     if odd.any():
         excess[odd] = _explaining(evidence[odd], fit[odd], excess[0], dof)
@@ -39,19 +39,19 @@ def solve_with_excess(evidence: Evidence, noise_known: bool) -> tuple[Fit, Real]
     return fit, excess
 
 
-def common_excess(evidence: Evidence, noise_known: bool) -> float:
-    """The excess that is typical of the sweep, from a sample of its frequencies."""
-    few = evidence.sample(_SAMPLED)
+def common_excess(evidence: Evidence, noise_known: bool) -> tuple[float, Fit | None]:
+    """The excess that is typical of a sample of the sweep, and the sample's fit if that is zero."""
+    few = evidence.sample(SAMPLED)
     excess = 0.0 if noise_known else SUSPICIOUS
     fit = solve(few.widened(np.full(len(few), excess)), thorough=len(few) < _TOO_FEW)
     if noise_known and pooled_excess(fit.chi2, few.dof) == 1:
-        return 0.0
+        return 0.0, fit
     # Few residuals may be small by luck, so aim at a χ² that is low for their number.
     target = float(chi2_quantile(few.dof, -2 / np.sqrt(len(few))))
     excess = float(np.median(_explaining(few, fit, excess, target)))
     fit = solve(few.widened(np.full(len(few), excess)), thorough=len(few) < _TOO_FEW)
     excess = float(np.median(_explaining(few, fit, excess, target)))
-    return excess if noise_known else _UNKNOWN_SHAPE * excess
+    return (excess if noise_known else _UNKNOWN_SHAPE * excess), None
 
 
 def disagreement(

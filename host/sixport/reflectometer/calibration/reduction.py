@@ -19,7 +19,7 @@ from sixport.core import junction
 from sixport.core.arrays import Complex, Integer, Real
 from sixport.core.statistics import DECISIVE
 from sixport.reflectometer.calibration.evidence import Evidence, Fit
-from sixport.reflectometer.calibration.refine import race, refine, winners
+from sixport.reflectometer.calibration.refine import race, refine, run_out, winners
 from sixport.reflectometer.calibration.subset import every_sign, race_from_four
 from sixport.reflectometer.reflection import both_roots
 
@@ -38,6 +38,7 @@ def search(evidence: Evidence) -> tuple[Fit, Integer, Real]:
     """The good fits, their frequencies and scores. With three standards any may be mirrored."""
     mirrors_tie = evidence.known.sum() == 3
     fits, owner = race_from_four(evidence, lambda four: _race_candidates(four, mirrors_tie))
+    run_out(evidence, fits, owner)
     many = evidence[owner]
     if not mirrors_tie:
         return fits, owner, fits.chi2 + gain(fits.gamma) + off_hint(many, fits.gamma)

@@ -17,6 +17,10 @@ from sixport.reflectometer.calibration.free_loads import FreeLoads
 
 POOR_START = 100.0  # times the best χ²: a start that is further behind does not catch up
 _LAPS = (8, 16, 60)  # steps between the points at which poor starts are given up
+_LAST_LAP = 200  # steps: a valley was seen to take 100 more than those laps give
+_ARRIVED = (
+    0.01  # in χ²: a fit this near the best is within a tenth of a deviation, if in its valley
+)
 _LEAST_LEVEL = 1e-3  # of a load's readings: a poor start must not give it a level below zero
 _MATTERS = 0.02  # a rival calibration that moves Γ by less only widens the error bar
 
@@ -98,6 +102,7 @@ def refine(evidence: Evidence, matrix: Real, gamma: Complex, most_steps: int = 8
         chi2=chi2,
         closed_form=matrix * model.start_scale,
         ambiguous=np.zeros(len(best), dtype=bool),
+        rivalled=np.zeros(len(best), dtype=bool),
     )
 
 
@@ -114,6 +119,18 @@ def race(evidence: Evidence, matrix: Real, gamma: Complex, owner: Integer) -> tu
         evidence, fits, owner = evidence[hopeful], fits[hopeful], owner[hopeful]
         matrix, gamma = junction.matrix_of(fits.vectors), fits.gamma
     return fits, owner
+
+
+def run_out(evidence: Evidence, fits: Fit, owner: Integer) -> None:
+    """Carry on with the `fits` that would count as rivals, until each is at its minimum.
+
+    Unknown loads leave χ² a long, curved valley. A start that is stopped on its way down would
+    pass for another calibration.
+    """
+    lag = fits.chi2 - fits.chi2[winners(owner, fits.chi2)][owner]
+    if (at := np.flatnonzero((lag > _ARRIVED) & (lag < DECISIVE))).size:
+        starts = junction.matrix_of(fits.vectors[at]), fits.gamma[at]
+        fits[at] = refine(evidence[owner[at]], *starts, most_steps=_LAST_LAP)
 
 
 def winners(owner: Integer, score: Real) -> Integer:

@@ -21,10 +21,14 @@ _FURTHEST_PROBE, _MOST_FLATTENING = 0.2, 8.0
 _LOOSE = 0.008  # relative uncertainty of a detector's vector, past which χ² may have a second dip
 
 
-def solve(evidence: Evidence, *, thorough: bool = True) -> Fit:
-    """The calibration at each frequency. If not `thorough`, no rival is looked for."""
+def solve(evidence: Evidence, *, thorough: bool = True, sampled: Fit | None = None) -> Fit:
+    """The calibration at each frequency. If not `thorough`, no rival is looked for.
+
+    With few known standards a search is dear, so any fit of the `SAMPLED` frequencies is reused.
+    """
     if evidence.known.sum() < 5:
-        return solve_along(evidence, sliding.search if evidence.slides else reduction.search)
+        search = sliding.search if evidence.slides else reduction.search
+        return solve_along(evidence, search, sampled)
     return Fit.joined([_solve_known(evidence[at], thorough) for at in blocks(len(evidence), 256)])
 
 
