@@ -14,6 +14,7 @@ from sixport.cli.options import warn
 from sixport.cli.standards import read_standards
 from sixport.core.arrays import Real
 from sixport.errors import InputError
+from sixport.files.ledger import release
 from sixport.files.stored.calibration import load_calibration, save_calibration
 from sixport.files.stored.detector import load_detector
 from sixport.files.stored.kit import load_kit
@@ -23,7 +24,7 @@ from sixport.reflectometer.calibration.solvability import check_counts
 from sixport.reflectometer.on_board import board_laws
 from sixport.standards.kit import Kit
 from sixport.standards.standard import Slide
-from sixport.views.listing import listing, verdict
+from sixport.views.listing import is_bad, listing, verdict
 from sixport.workflows.reports import calibration_report, calibration_warnings
 
 _DEFAULT_SWEEP = "300MHz:4.4GHz:101"
@@ -199,10 +200,16 @@ def command(
                 calibration = refresh(earlier, stated(standards))
             click.echo("\n".join([listing(calibration, at_hz), "", *verdict(calibration)]))
             warn(*calibration_warnings(calibration))
-            save_calibration(out, calibration)  # last, so that a refusal has its reasons above it
+            _save(out, calibration)  # last, so that a refusal has its reasons above it
             click.echo(f"Wrote {out}.")
     if as_json:
         click.echo(json.dumps(calibration_report(calibration), allow_nan=False))
+
+
+def _save(out: Path, calibration: Calibration) -> None:
+    if not is_bad(calibration):
+        release(out)  # which spares reading the new file back to judge it
+    save_calibration(out, calibration)
 
 
 def _to_refresh(cal: Path | None, kit: Kit | None, standards: int, cable: bool) -> Calibration:

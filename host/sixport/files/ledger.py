@@ -32,7 +32,7 @@ class Ledger:
     Attributes:
         is_sound: whether the stored file at a path is fit for use.
         outputs: the files that the user named as results, the main one first.
-        released: the outputs that the user has agreed to replace with anything of their kind.
+        released: the outputs that may be replaced with anything of their kind.
         unsaved: the sweeps taken since a file was last written, each with a label.
     """
 
@@ -88,7 +88,7 @@ def note_saved() -> None:
 
 
 def release(path: Path) -> None:
-    """The user wants `path` replaced, though the new file is not sound."""
+    """Let `path` be replaced unjudged: the new file is known to be sound, or the user wants it."""
     if ledger := _CURRENT.get():
         ledger.released.append(path)
 

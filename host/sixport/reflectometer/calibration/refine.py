@@ -9,7 +9,7 @@ Jacobian of Kaufman, 1975).
 import numpy as np
 
 from sixport.core import junction
-from sixport.core.arrays import Complex, Integer, Real
+from sixport.core.arrays import Boolean, Complex, Integer, Real
 from sixport.core.least_squares import covariance_of, minimise
 from sixport.core.statistics import DECISIVE
 from sixport.reflectometer.calibration.evidence import Chosen, Evidence, Fit
@@ -45,6 +45,11 @@ class _Model:
         self.start = np.concatenate([start, np.zeros((len(start), self.loads.count))], axis=1)
         firmness = junction.length(self.target.reshape(len(start), -1))  # as firm as the readings
         self.gauge = firmness * start / junction.length(start) ** 2
+
+    def unpacked(self, x: Real) -> tuple[Real, Complex]:
+        """The vectors (B, D, 3) and the loads (B, N) of all the problems."""
+        vectors, offsets = x[:, : self.width].reshape(len(x), -1, 3), x[:, self.width :]
+        return vectors, self.loads.at(offsets, slice(None))[0]
 
     def fitted(self, vectors: Real, gamma: Complex, which: Chosen) -> tuple[Real, Real]:
         """The weighted responses (B, N, D), and the loads' levels (B, N, 1)."""
@@ -89,8 +94,7 @@ def refine(evidence: Evidence, matrix: Real, gamma: Complex, most_steps: int = 8
     model = _Model(evidence, gamma, junction.vectors_of(matrix))
     best, chi2, curvature = minimise(model, model.start, most_steps)
     width, covariance = model.width, covariance_of(curvature)
-    vectors = best[:, :width].reshape(len(best), -1, 3)
-    gamma = model.loads.at(best[:, width:], slice(None))[0]
+    vectors, gamma = model.unpacked(best)
     level = model.fitted(vectors, gamma, slice(None))[1]
     to_watts = np.repeat(model.size, 3, axis=1) * _geometric_mean(level)[:, 0]
     return Fit(
@@ -111,14 +115,26 @@ def race(evidence: Evidence, matrix: Real, gamma: Complex, owner: Integer) -> tu
 
     `owner` gives each start's frequency. Returns the fits that are left, and their owners.
     """
-    for steps in _LAPS:
-        fits = refine(evidence, matrix, gamma, most_steps=steps)
-        leader = np.full(owner[-1] + 1, np.inf)
-        np.minimum.at(leader, owner, fits.chi2)
-        hopeful = ~(fits.chi2 > POOR_START * (leader[owner] + evidence.dof))
-        evidence, fits, owner = evidence[hopeful], fits[hopeful], owner[hopeful]
-        matrix, gamma = junction.matrix_of(fits.vectors), fits.gamma
-    return fits, owner
+
+    def hopeful(chi2: Real) -> Boolean:
+        return ~(chi2 > POOR_START * (_leading(owner, chi2) + evidence.dof))
+
+    for steps in _LAPS[:-1]:  # only those that finish need a covariance
+        model = _Model(evidence, gamma, junction.vectors_of(matrix))
+        best, chi2, _ = minimise(model, model.start, steps)
+        (vectors, gamma), kept = model.unpacked(best), hopeful(chi2)
+        matrix = junction.matrix_of(vectors * model.size[..., None])
+        evidence, matrix, gamma, owner = evidence[kept], matrix[kept], gamma[kept], owner[kept]
+    fits = refine(evidence, matrix, gamma, most_steps=_LAPS[-1])
+    kept = hopeful(fits.chi2)
+    return fits[kept], owner[kept]
+
+
+def _leading(owner: Integer, chi2: Real) -> Real:
+    """For each fit, the lowest χ² of its owner's."""
+    leader = np.full(owner[-1] + 1, np.inf)
+    np.minimum.at(leader, owner, chi2)
+    return leader[owner]
 
 
 def run_out(evidence: Evidence, fits: Fit, owner: Integer) -> None:
@@ -127,7 +143,7 @@ def run_out(evidence: Evidence, fits: Fit, owner: Integer) -> None:
     Unknown loads leave χ² a long, curved valley. A start that is stopped on its way down would
     pass for another calibration.
     """
-    lag = fits.chi2 - fits.chi2[winners(owner, fits.chi2)][owner]
+    lag = fits.chi2 - _leading(owner, fits.chi2)
     if (at := np.flatnonzero((lag > _ARRIVED) & (lag < DECISIVE))).size:
         starts = junction.matrix_of(fits.vectors[at]), fits.gamma[at]
         fits[at] = refine(evidence[owner[at]], *starts, most_steps=_LAST_LAP)
