@@ -8,12 +8,13 @@ BIN := $(abspath $(VENV))/bin
 demo: $(VENV)/.user
 	$(BIN)/sixport demo
 
+# `worksteal` keeps neighbouring tests in one process, so that they share their fixtures.
 test: $(VENV)/.dev
-	$(BIN)/python -m pytest -n auto -m "not slow"
+	$(BIN)/python -m pytest -n auto --dist worksteal -m "not slow"
 
-# The long searches and Monte Carlo runs.
+# The long searches, the Monte Carlo runs, the manual's examples and the browser.
 test-slow: $(VENV)/.dev node_modules/.installed
-	$(BIN)/python -m pytest -n auto -m slow
+	$(BIN)/python -m pytest -n auto --dist worksteal -m slow
 
 lint: $(VENV)/.dev .typings/.installed node_modules/.installed
 	$(BIN)/ruff check .

@@ -1,5 +1,6 @@
 """Fixtures that every area's tests share."""
 
+import gc
 import os
 import uuid
 from dataclasses import dataclass
@@ -11,11 +12,22 @@ os.environ.setdefault("MPLBACKEND", "Agg")
 
 import pytest
 from hypothesis import settings
+from hypothesis.internal.conjecture import providers
 
 from sixport.cli.main import main
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=50)
 settings.load_profile("seeded")
+# Hypothesis also draws the literals of whichever of our modules are loaded, so a test's examples
+# would depend on the tests before it. It has no setting for that, so its pool is left empty.
+providers._get_local_constants = lambda: providers._local_constants
+
+gc.set_threshold(50_000)  # the default of 700 objects searches for cycles far too often
+
+
+def pytest_collection_finish():
+    """The modules and the tests live to the end, so no search for cycles need visit them."""
+    gc.freeze()
 
 
 @pytest.fixture(scope="session", autouse=True)
