@@ -154,7 +154,7 @@ def _encode_standard(standard: Standard) -> dict[str, Any]:
         "uncertainty": standard.uncertainty,
         "flags": standard.flags,
         "slide": standard.slide and vars(standard.slide),
-        "delay_s": standard.delay_s,
+        **({} if standard.delay_s is None else {"delay_s": standard.delay_s}),
         "readings": vars(standard.readings),
     }
 
