@@ -69,7 +69,8 @@ def test_live_follows_the_arrow_keys_within_the_calibration(cli, monkeypatch):
 @pytest.mark.slow
 @pytest.mark.skipif(not (shutil.which("xvfb-run") or os.environ.get("CI")), reason="needs Xvfb")
 def test_live_in_a_real_window():
-    pytest.importorskip("tkinter")
+    if not os.environ.get("CI"):
+        pytest.importorskip("tkinter")
     command = [sys.executable, "-m", "sixport", *LIVE, "--duration", "1s"]
     done = subprocess.run(
         ["xvfb-run", "-a", *command],
