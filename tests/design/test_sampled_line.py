@@ -82,6 +82,7 @@ def test_a_blind_spot_between_grid_points_is_seen():
     assert blind_clearance(power_matrix(*ideal_voltages(*sound, coarse))[None]) > 1
 
 
+@pytest.mark.slow
 def test_the_optimised_line_is_good_at_every_megahertz(optimised):
     assert optimised.prediction.frequency_hz == pytest.approx(EVERY_MHZ)
     assert optimised.worst_noise_gain <= 5

@@ -76,6 +76,7 @@ def read_or_refuse(reader, path):
         assert len(str(error)) < 700
 
 
+@pytest.mark.slow
 @pytest.mark.filterwarnings("ignore::sixport.SixportWarning")
 @pytest.mark.parametrize("name", SEEDS)
 def test_a_damaged_file_is_read_or_refused_in_one_line(tmp_path, name):

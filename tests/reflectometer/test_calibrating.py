@@ -143,6 +143,7 @@ def test_five_shorts_are_refused():
         calibrate(syn.hybrid(F).standards(kit))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("count", [6, 7])
 def test_at_one_frequency_unrepeated_noise_is_not_blamed_on_a_standard(count):
     kit = dict(list(syn.good_kit(F[10:11]).items())[:count])

@@ -24,6 +24,7 @@ def assert_matches(stated, values, wider):
     assert 0.88 < ratios.min() <= ratios.max() < 1 + wider
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("board", [syn.hybrid, syn.padded_line])
 @pytest.mark.parametrize("method", ["refined", "linear"])
 @pytest.mark.parametrize("doubt", [0.0, 0.005], ids=["noise", "standards"])
@@ -55,6 +56,7 @@ def test_a_noisier_measurement_gets_a_wider_bar_than_its_calibration_had():
     assert 0.8 < result.uncertainty.mean() / result.gamma.std() < 1.5
 
 
+@pytest.mark.slow
 def test_a_rough_diode_table_shows_in_the_error_bars():
     bench, rng = Bench("reference"), np.random.default_rng(4)
     power, volts = bench.diode_table()

@@ -50,6 +50,7 @@ def test_any_two_port_is_recovered_with_honest_error_bars(meters, calibration, d
     assert deviations.max() < 3.5
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("states", [3, 8])
 def test_the_feed_s_mismatch_is_removed_exactly(states):
     switch = SwitchedLines((110e-12, 220e-12, 55e-12), isolation_db=12)
