@@ -7,6 +7,7 @@ from sixport.instrument import connect
 from sixport.reflectometer import closed_form_reflection
 from sixport_sim import Bench
 from sixport_sim.board import EmulatedBoard
+from tests.firmware.client import Client
 from tests.firmware.emulated import IMAGE, PATIENCE_S, short_laws
 from tests.firmware.rig import Terminal
 from tests.firmware.test_guided import PADDED, gamma_read
@@ -52,3 +53,10 @@ def test_flash_calibrate_and_measure_from_the_host_and_at_the_terminal(cli, monk
             assert gamma_read(terminal)[0] == pytest.approx(0.3 - 0.4j, abs=0.01)
             assert "Total error" in terminal.run("cal")
             assert terminal.run("save") == "Saved.\n"
+
+            client = Client(port, PATIENCE_S)  # Ctrl-C must reach a loop that is nearly all native
+            client.send("stream data=watts")
+            client.until("P")
+            port.write(b"\x03")
+            port.timeout = PATIENCE_S
+            assert port.read_until(b"own prompt").endswith(b"own prompt")
