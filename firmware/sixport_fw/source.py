@@ -114,8 +114,9 @@ class Source:
 
         A change of filter gets at least the setting's wait, since the switch may be a relay.
         """
+        sleep_us, wait_us = time.sleep_us, max(settle_us, self._least_us)  # found while it locks
         locked = not self._chip or self._chip.await_lock()
-        time.sleep_us(max(settle_us, self._least_us))
+        sleep_us(wait_us)
         return 0 if locked else SOURCE_UNLOCKED
 
     def tune(self, frequency_hz: int) -> None:
