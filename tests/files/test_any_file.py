@@ -59,8 +59,11 @@ def test_tables_that_are_no_result(tmp_path):
     assert sixport.load(path)["eps_eff_re"] == pytest.approx(trl.eps_eff.real)
 
 
-def test_a_handwritten_kit_needs_no_format(tmp_path):
-    (tmp_path / "a.toml").write_text('[[standard]]\nname = "short"\ninductance = 0\n')
+@pytest.mark.parametrize(
+    "text", ['[[standard]]\nname = "short"\ninductance = 0\n', 'standard = [{ name = "short" }]']
+)
+def test_a_handwritten_kit_needs_no_format(tmp_path, text):
+    (tmp_path / "a.toml").write_text(text)
     assert sixport.load(tmp_path / "a.toml").standards[0].name == "short"
 
 

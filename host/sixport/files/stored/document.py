@@ -15,9 +15,8 @@ from sixport.files.atomic import PathLike, replacing, write_text
 from sixport.files.limits import MAX_NESTING, MAX_STORED_BYTES, PREVIEW_BYTES
 from sixport.files.text import json_text
 from sixport.files.text.decoding import fault, naming_other_kinds, quote, read_text
-from sixport.files.text.kinds import text_kind
+from sixport.files.text.kinds import is_kit, text_kind
 
-_KIT_KEYS = re.compile(r'\[\[ ?standard ?\]\]|"standards?" ?: ?\[', re.IGNORECASE)
 _KEY_PART = r"""(?:[\w-]++|"(?:[^"\\\n]|\\.)*+"|'[^'\n]*+')"""
 _DEEP_KEY = re.compile(
     rf"(?:^|[\[{{,])[ \t]*+(?:{_KEY_PART}[ \t]*+\.[ \t]*+){{{MAX_NESTING}}}", re.M
@@ -70,7 +69,7 @@ def parse_document(path: PathLike, format_name: str, *, handwritten: bool) -> di
     text = read_text(path, has_names=True, most_bytes=MAX_STORED_BYTES)
     nameless = f'it is not a {kind} file: it has no "format" of "{format_name}"'
     # A file that bears the right marks is of this kind, and its own fault is the one to report.
-    marked = format_name in text or (handwritten and _KIT_KEYS.search(text) is not None)
+    marked = format_name in text or (handwritten and is_kit(text))
     with naming_other_kinds(path, "" if marked else text, f"a {kind} file"):
         if not marked and len(text) > PREVIEW_BYTES:
             raise fault(path, None, nameless)  # before a parser has spent time and memory on it

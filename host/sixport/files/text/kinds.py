@@ -49,13 +49,14 @@ _SUFFIXES = {
     ".ds": f"an ADS dataset; {_EXPORT}",
 }
 
+_TOML_KIT = r"^[ \t]*+(\[\[\s*standard\s*\]\]|standard[ \t]*=[ \t]*\[)"  # as tables, or as a list
 _SAVER_HEADER = r"^[ \t]*+#\s*Hz\s+ShortR\s+ShortI\s+OpenR\s+OpenI\s+LoadR\s+LoadI\b"
 # Text that some reader takes, or none does. The first that fits wins.
 _TEXTS = {
     r'"format"\s*:\s*"sixport-(calibration|dual-calibration)"': "a six-port's calibration",
     r'"format"\s*:\s*"sixport-correction"': "a calibration for `sixport correct apply --cal`",
     r'"format"\s*:\s*"sixport-detector"': "a set of diode laws, for --detector",
-    r"^\s*\[\[\s*standard\s*\]\]": "a kit, for --kit",
+    _TOML_KIT: "a kit, for --kit",
     _SAVER_HEADER: "a NanoVNA-Saver calibration, for `sixport correct apply --cal`",
     r'"calkit"\s*:\s*\{': (
         "a LibreVNA calibration, of which only the kit is read, with --kit; export each "
@@ -82,7 +83,7 @@ _TEXTS = {
 _FORMAT = re.compile(
     r"""(?:^|[{,])[ \t]*+"?format"?\s*[:=]\s*["']sixport-([a-z-]+)""", re.MULTILINE
 )
-_KIT = re.compile(r'^[ \t]*+\[\[\s*standard\s*\]\]|"standards?"\s*:\s*\[', re.MULTILINE)
+_KIT = re.compile(_TOML_KIT + r'|"standards?"\s*:\s*\[', re.MULTILINE | re.IGNORECASE)
 _LOOKED_AT = 100_000  # characters
 
 
@@ -126,7 +127,12 @@ def stored_format(text: str) -> str:
         return "correction"
     if "sixport-" in text and (named := _FORMAT.search(text)):
         return named[1]
-    return "kit" if "standard" in text and _KIT.search(text) else ""
+    return "kit" if is_kit(text) else ""
+
+
+def is_kit(text: str) -> bool:
+    """Whether `text` has the list of standards that marks a kit, in TOML or in JSON."""
+    return "standard" in text.lower() and _KIT.search(text) is not None
 
 
 def text_kind(text: str) -> str | None:
