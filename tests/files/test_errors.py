@@ -151,7 +151,7 @@ def test_two_sweeps_in_one_table_share_no_errors(tmp_path):
 @pytest.mark.parametrize(
     ("ports", "change", "warning"),
     [
-        (2, without("error_record"), "7 of 7 rows have no covariance"),
+        (2, without("error_record"), "it holds no covariance"),
         (2, without("z0_ohm"), "7 of 7 rows have no covariance"),
         (2, without("flags"), "flags column is gone"),
         (2, lambda rows: [rows[0] | {"s21_re": 0.9}, *rows[1:]], "1 of 7 rows"),

@@ -58,11 +58,12 @@ def with_errors(table: Table, data: NetworkData, names: Sequence[str]) -> Networ
         # A one-port's table may well have been written with no more than its u_ column.
         had_more = column is not None or data.ports > 1 or table.find(["ushared"]) is not None
         if (lost := data.valued & ~sound & had_more).any():
-            warn_of(
-                table.path,
-                f"{lost.sum()} of {lost.size} rows have no covariance that fits their values; "
-                "only the u_ columns count there, as independent errors",
+            lack = (
+                "it holds no covariance"
+                if column is None
+                else f"{lost.sum()} of {lost.size} rows have no covariance that fits their values"
             )
+            warn_of(table.path, f"{lack}, so the u_ columns are taken as independent errors")
     if table.find(["flags", "flag"]) is None and table.find(["errorrecord", "varre"]) is not None:
         warn_of(table.path, "its flags column is gone, so every point will look trustworthy")
     return replace(data, covariance=_at_least(table, covariance, sizes), shared=shared)
