@@ -197,3 +197,11 @@ def test_a_data_folder_that_cannot_be_written_costs_no_calibration(cli, tmp_path
     monkeypatch.setenv("SIXPORT_DATA", str(tmp_path / "taken"))
     run = cli("calibrate", "--port", "sim", "--sweep", "2GHz", "--yes", "-o", "c.json").succeeded()
     assert "not remembered" in run.err and (tmp_path / "c.json").exists()
+
+
+def test_a_missing_option_is_explained(cli):
+    cli("match", "antenna.csv").refused("Missing option '--at'. Where to match the load.")
+
+
+def test_a_misspelt_command_draws_the_right_one(cli):
+    cli("mesure").refused("Did you mean 'measure'?")

@@ -71,6 +71,15 @@ class _LazyGroup(click.Group):
         command: click.Command = importlib.import_module(f"sixport.cli.{cmd_name}").command
         return command
 
+    def resolve_command(
+        self, ctx: click.Context, args: list[str]
+    ) -> tuple[str | None, click.Command | None, list[str]]:
+        try:
+            return super().resolve_command(ctx, args)
+        except click.NoSuchCommand as error:  # click suggests only commands that are loaded
+            names = self.list_commands(ctx)
+            raise click.NoSuchCommand(error.command_name, possibilities=names, ctx=ctx) from None
+
     def format_commands(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
         for title, section in COMMANDS.items():
             with formatter.section(title):
@@ -117,6 +126,9 @@ def main(arguments: Sequence[str] | None = None) -> int:
         except click.exceptions.NoArgsIsHelpError as error:
             click.echo(error.format_message())
             return 0
+        except click.MissingParameter as error:
+            purpose = getattr(error.param, "help", None) or ""
+            return _fail(f"{error.format_message()} {purpose}".strip())
         except click.ClickException as error:
             return _fail(error.format_message())
         except SixportError as error:
