@@ -2,6 +2,7 @@
 
 import json
 from contextlib import closing
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -163,3 +164,11 @@ def test_verify_from_files(cli, warm):
     cli("verify", "--readings", load).refused("--cal")
     cli(*words, "--readings", load, "--port", "sim").refused("--port")
     cli(*words, "--readings", load, "--standard", "nonsense").refused("nonsense")
+
+
+@pytest.mark.parametrize(("gamma", "note"), [(1, "or just the bare"), (1j, "not the bare port")])
+def test_the_bare_port_stands_in_only_for_an_ideal_open(calibration, tmp_path, gamma, note):
+    standards = [replace(s, gamma=gamma) if s.name == "open" else s for s in calibration.standards]
+    with sixport.connect("sim") as instrument:
+        old = replace(calibration, standards=tuple(standards))
+        assert note in guided_refresh(instrument, old, tmp_path / "new.json").kit["open"].note

@@ -26,6 +26,8 @@ from sixport.workflows.guided import GuidedCalibration
 from sixport.workflows.measuring import measure_at_board
 from sixport.workflows.operating import UNATTENDED, Operator
 
+_LIKE_A_BARE_PORT = 1e-3  # |Γ − 1|: an open that is further off cannot be left away
+
 
 def guided_refresh(
     instrument: Instrument,
@@ -58,7 +60,10 @@ def guided_refresh(
     wanted = [kit[name] if kit else own_definition(calibration, name) for name in names]
     if wanted[0].z0 != calibration.z0:
         raise InputError(f"the kit is not for the calibration's {calibration.z0:g} ohm")
-    note = "at the end of the new cable" if cable else "or just the bare port"
+    note = "at the end of the new cable"
+    if not cable:
+        bare = np.abs(wanted[0].reflection(sweep_hz) - 1).max() < _LIKE_A_BARE_PORT
+        note = "or just the bare port" if bare else "this very standard, and not the bare port"
 
     def solve(standards: list[Standard], _: Detector | None) -> Calibration:
         read = [
