@@ -1,4 +1,5 @@
 import _thread
+import signal
 import socket
 from urllib.request import ProxyHandler, build_opener
 
@@ -12,7 +13,9 @@ def test_it_prints_the_pages_address_first_and_stops_cleanly():
         assert b"<title>sixport</title>" in build_opener(ProxyHandler({})).open(url).read()
 
 
-def test_on_a_network_it_warns_and_opens_the_address_with_its_token(cli, monkeypatch):
+def test_on_a_network_it_warns_and_opens_the_address_with_its_token(cli, monkeypatch, request):
+    before = signal.signal(signal.SIGINT, signal.default_int_handler)  # a background job ignores it
+    request.addfinalizer(lambda: signal.signal(signal.SIGINT, before))
     opened = []
 
     def browse_and_press_ctrl_c(url):
