@@ -84,8 +84,8 @@ def test_wrong_flagged_points_elsewhere_change_nothing():
 
 @pytest.mark.slow
 def test_every_interval_covers_through_the_simulated_six_port():
-    """With 240 runs, chance moves one share by 1.4%, so the benchmark's 1,000 judge each alone."""
-    shares = coverage(runs=240)
+    """With 400 runs, chance moves one share by 1.1%, so the benchmark's 1,000 judge each alone."""
+    shares = coverage(runs=400)
     assert {name: share for name, share in shares.items() if not 0.90 <= share <= 0.99} == {}
     for answer in ("resonance", "best match", "band", "component", "cable", "match", "tdr", "two"):
         assert 0.92 <= np.mean([v for k, v in shares.items() if k.startswith(answer)]) <= 0.98
