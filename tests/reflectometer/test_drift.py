@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from sixport import Flag, InputError, calibrate, fit_detector, load_calibration, measure
-from sixport_sim import Bench, Source
+from sixport_sim import Bench, LowPassBank, Source
 from tests.reflectometer import simulated
 from tests.reflectometer.field import WIDE, Board, antenna, cable, figures
 
@@ -107,6 +107,29 @@ def test_a_narrow_sweep_cannot_vouch_for_itself_but_can_start_from_a_wide_one(ca
     assert not figures(calibration, Board(), NARROW, drift=earlier)[2].any()  # it has cooled since
 
 
+def test_a_narrow_calibration_allows_for_the_drift_that_it_glimpses_and_says_what_it_assumes():
+    bench, hertz = Bench(noise_v=3.8e-6), np.linspace(863e6, 870e6, 11)
+    narrow = calibrate(
+        simulated.read_kit(bench, sweep_hz=hertz), fit_detector(*bench.diode_table())
+    )
+
+    def measured(load, **options):
+        result = measure(narrow, simulated.read(bench, load, sweep_hz=hertz), **options)
+        return result, np.abs(result.gamma - bench.true_reflection(hertz)) / result.uncertainty
+
+    cold, _ = measured(0.6j)
+    assert cold.trusted.all()
+    assert cold.uncertainty.max() < 0.002
+    assert "may hide drift; the error bars allow for 0." in repr(cold)
+    bench.warm(10)
+    warm, deviations = measured(0.6j)  # in which the causes of drift nearly cancel
+    assert deviations.max() < 4
+    assert "refresh the calibration" in str(warm.drift)
+    told, deviations = measured("cable_open", drift=10)
+    assert deviations.max() < 3
+    assert "may hide" not in repr(told)
+
+
 def test_three_detectors_say_that_they_cannot_tell_and_take_a_stated_range():
     board = Board(taps_ps=(100,) * 3, angles=(0, 2.1, 4.2), radii=(1.5,) * 3, volts_per_k=-0.006)
     three = board.calibrated()
@@ -182,6 +205,15 @@ def test_a_missing_filter_is_not_taken_for_drift(reference):
     bench = Bench(noise_v=3.8e-6, source=Source(filters=None))
     for load in "antenna", "match":
         assert not measure(reference, simulated.read(bench, load)).trusted.any()
+
+
+@pytest.mark.parametrize("load", ["match", 0.6j])
+def test_a_harmonic_is_not_fitted_by_a_large_drift_that_hardly_shows(reference, load):
+    bench = Bench(noise_v=3.8e-6, source=Source(filters=LowPassBank(floor_db=15)))
+    readings = simulated.read(bench, load, sweep_hz=simulated.SWEEP_HZ[simulated.SWEEP_HZ > 2.3e9])
+    tracked, plain = (measure(reference, readings, drift=drift) for drift in (True, False))
+    assert not plain.trusted.all()
+    assert not tracked.trusted[~plain.trusted].any()
 
 
 def test_a_calibration_from_the_first_release_tracks_drift_too():

@@ -44,5 +44,5 @@ def report_drift(drift: Drift | None, flags: Integer) -> None:
     if drift is None:
         return
     unexplained = not drift.confirmed and Flag.DOES_NOT_FIT_CALIBRATION.raised(flags).any()
-    if drift.noticeable or unexplained or drift.gains.size < 4:
+    if drift.noticeable or unexplained or drift._assumed:
         click.echo(f"Drift: {drift}{'; this is allowed for' * drift.noticeable}.", err=True)

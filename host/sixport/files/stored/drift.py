@@ -31,7 +31,9 @@ def decode_bend(entry: dict[str, Any], detectors: int) -> Bend:
 
 
 def encode_drift(drift: Drift) -> dict[str, Any]:
-    return {name.removeprefix("_"): value for name, value in vars(drift).items()}
+    entry = {name.removeprefix("_"): value for name, value in vars(drift).items()}
+    del entry["narrow"]  # a refresh reads a known load, from which no drift hides
+    return entry
 
 
 def decode_drift(entry: dict[str, Any]) -> Drift:

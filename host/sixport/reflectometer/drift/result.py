@@ -40,6 +40,7 @@ class Drift:
     detectors: tuple[int, ...]
     _mean: Real
     _root: Real
+    _narrow: bool = False  # the sweep could not tell, and was told nothing
 
     @property
     def noticeable(self) -> bool:
@@ -47,9 +48,14 @@ class Drift:
         return self.confirmed and (self._warmed or self._odd_detector is not None)
 
     def __str__(self) -> str:
-        if self.gains.size < 4 and not self.confirmed:
-            spread = f"{self.uncertainty_k:.2g} K"
-            return f"three detectors cannot show drift; the error bars allow for {spread} of it"
+        if self._assumed:
+            blind = "three detectors cannot show"
+            if self._narrow:
+                blind = "a narrow or short sweep may hide"
+            return (
+                f"{blind} drift; the error bars allow for {self.uncertainty_k:.2g} K of it. For "
+                "more, refresh the calibration, or give --drift-within (in Python, drift=kelvin)"
+            )
         if not self.confirmed:
             return "no drift is confirmed: the sweep is too narrow, or its misfit has another cause"
         digits = 0 if self.uncertainty_k >= 0.95 else 1
@@ -67,6 +73,11 @@ class Drift:
 
     def __repr__(self) -> str:
         return f"<Drift: {self}>"
+
+    @property
+    def _assumed(self) -> bool:
+        """Whether the error bars rest on a guess at the drift, of which the user must be told."""
+        return not self.confirmed and (self._narrow or self.gains.size < 4)
 
     @property
     def _warmed(self) -> bool:

@@ -28,6 +28,9 @@ _MOST_GAIN = {True: 0.03, False: 0.01}
 # Boards drift far more often than they lose a filter, so on a sampled line it must fit e⁴ times
 # better. A hybrid shows no stretch to tell the two apart, so there it need only come near.
 _HARMONICS, _SLIGHT_K, _RIVAL = (0.01, 0.03, 0.1), 1.0, {True: 4.0, False: -3.0}
+# Drift of over so many kelvin must cause this share of the χ² that is usual for its size. The
+# simulator's causes twice that or more. A harmonic is fitted by large numbers that all but cancel.
+_LARGE_K, _LEAST_SHOWN = 3.0, 0.04
 _INDEPENDENT = 30  # points of a sweep, at most, for the errors of the laws and the standards
 _APART = 0.25  # of the common change of the diodes, by which one may differ beyond that
 _LONGEST_STEP = 0.1  # in Γ: near the rim of a sampled line's chart, the tangent leads far astray
@@ -65,6 +68,7 @@ class Tracked:
     fit: Posterior
     explains: bool  # they are of a size that warmth explains, and leave little of the misfit
     confirmed: bool  # and the sweep is wide enough to have refuted them, were this a fault
+    narrow: bool = False  # it has spare equations, but too few or too much alike for that
 
 
 def track(sweep: DriftEvidence, centre: Real, prior: Mixture) -> Tracked:
@@ -75,14 +79,16 @@ def track(sweep: DriftEvidence, centre: Real, prior: Mixture) -> Tracked:
         return Tracked(replace(fit, mean=centre), explains=True, confirmed=False)
     wide, warming = hertz.max() > WIDE * hertz.min(), np.zeros_like(centre)
     warming[[lines.STRETCH, numbers.KNEE]] = numbers.STRETCH_PER_K, numbers.KNEE_PER_K
-    tried, rival = [], _RIVAL[line.sampled]
+    tried = []
     for kelvin in (0.0, *_OTHER_STARTS_K[: 2 * int(wide)]):
-        fit, chi2, harmonic = _descend(sweep, centre, centre + kelvin * warming, prior)
+        fit, chi2, harmonic, faint = _descend(sweep, centre, centre + kelvin * warming, prior)
         spare = max(equations - fit.used, 1)
-        left = chi2[_soundest(chi2)].sum() / spare
+        left, narrow = chi2[_soundest(chi2)].sum() / spare, not wide or spare < _FEWEST_SPARE
         if left <= _MOST_LEFT * chi2_quantile(spare, 2) / spare and plausible(fit.mean, line):
-            confirmed = wide and spare >= _FEWEST_SPARE and harmonic < rival
-            return Tracked(fit, explains=True, confirmed=bool(confirmed))
+            # A fit that leaves some points unexplained has lost the benefit of the doubt.
+            rival = _RIVAL[line.sampled and bool(chi2.sum() < chi2_quantile(spare, 3))]
+            confirmed = not (narrow or faint) and harmonic < rival
+            return Tracked(fit, explains=True, confirmed=bool(confirmed), narrow=bool(narrow))
         tried.append((left, fit))
     return Tracked(min(tried, key=lambda one: one[0])[1], explains=False, confirmed=False)
 
@@ -100,10 +106,11 @@ def plausible(amounts: Real, line: lines.Course) -> bool:
 
 def _descend(
     sweep: DriftEvidence, centre: Real, amounts: Real, prior: Mixture
-) -> tuple[Posterior, Real, float]:
+) -> tuple[Posterior, Real, float, bool]:
     """Gauss and Newton's steps from `amounts`.
 
-    Returns the fit, the χ² (F,) that it leaves, and ln of the odds on a harmonic instead.
+    Returns the fit, the χ² (F,) that it leaves, ln of the odds on a harmonic instead, and whether
+    it shows too faintly to be believed.
     """
     drifting, gamma = sweep.drifting, sweep.gamma
     for count in range(_MOST_STEPS):
@@ -133,7 +140,18 @@ def _descend(
         replace(fit, mean=amounts),
         chi2,
         _harmonic_odds(design[at], added[at], target[at], prior),
+        _too_faint(design[at], fit.mean),
     )
+
+
+def _too_faint(design: Real, amounts: Real) -> bool:
+    """Whether large `amounts` change the misfit far less than such warmth does as a rule."""
+    line, diodes = np.abs(numbers.in_kelvin(amounts, amounts[:, None])[0])
+    most = max(line, diodes)  # many lines do not stretch, but one that does has warmed its diodes
+    kelvin = np.where(np.arange(amounts.size) < numbers.KNEE, line, most)
+    usual = np.sum((design @ numbers.per_kelvin(design.shape[1]) * kelvin) ** 2)
+    shown = np.sum((design @ amounts) ** 2)
+    return bool(most > _LARGE_K and shown < _LEAST_SHOWN * usual)
 
 
 def _soundest(chi2: Real) -> Integer:

@@ -11,7 +11,7 @@ from sixport.core.arrays import Complex, Real
 from sixport.errors import InputError
 from sixport.reflectometer.calibration.result import Calibration
 from sixport.reflectometer.drift import model as numbers
-from sixport.reflectometer.drift.mixture import Mixture
+from sixport.reflectometer.drift.mixture import Mixture, Posterior
 from sixport.reflectometer.drift.result import Drift
 from sixport.reflectometer.drift.tracking import MOST_K, DriftEvidence
 from sixport.reflectometer.measurement.points import Part, Points
@@ -20,6 +20,9 @@ from sixport.reflectometer.reflection import both_roots
 Tracking: TypeAlias = bool | float | Drift  # the `drift` of `measure`
 
 _STEADY_K = 0.03  # the least drift that is allowed for where none can be seen
+# A narrow sweep shows one mixture of the drift's numbers, in which they may partly cancel. Once
+# that is e² times likelier than a steady board, the drift may be this many times what it seems.
+_EVIDENT, _HIDDEN, _MOST_HIDDEN_K = 2.0, 6.0, 10.0
 _MIRRORED = 1.05  # a root above this is no passive load's, even before the drift is undone
 
 
@@ -45,6 +48,16 @@ def expected_drift(calibration: Calibration, drift: Tracking) -> tuple[Real, Mix
     # Three detectors show nothing, so the board is taken to be as steady as it was for the kit.
     seen = max(float(np.nanstd(calibration.warmer_k or 0.0)), _STEADY_K)
     return centre, numbers.prior(line, {seen: 1.0}, numbers.EVEN_K).plus(left)
+
+
+def hidden_drift(calibration: Calibration, fit: Posterior) -> tuple[float, Real]:
+    """The kelvin that may lie behind a narrow sweep's `fit`, and their root (K, K)."""
+    line = calibration._drift_model.line
+    root = numbers.per_kelvin(line.rate.size, impedance=line.bare)
+    sizes = np.linalg.norm(root, axis=1)
+    seen = np.linalg.norm(fit.mean[sizes > 0] / sizes[sizes > 0]) * (fit.evidence > _EVIDENT)
+    kelvin = min(_HIDDEN * float(seen), _MOST_HIDDEN_K)
+    return kelvin, kelvin * root
 
 
 def left_by_refresh(calibration: Calibration) -> Real:

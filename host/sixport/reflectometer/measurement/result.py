@@ -139,7 +139,8 @@ class Measurement(SParameters):
         return replace(super()._take(points), circles=circles)
 
     def _details(self) -> list[str]:
-        drift = [str(self.drift)] if self.drift and self.drift.noticeable else []
+        told = self.drift and (self.drift.noticeable or self.drift._assumed)
+        drift = [str(self.drift)] if told else []
         if self.gamma.size > 1:
             return super()._details() + drift
         z = self.impedance[0]

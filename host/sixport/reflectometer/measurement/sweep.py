@@ -11,12 +11,14 @@ from sixport.core.readings import Readings
 from sixport.core.statistics import DECISIVE, as_rare, pooled_excess
 from sixport.reflectometer.calibration.evidence import spread_over
 from sixport.reflectometer.calibration.result import Calibration
+from sixport.reflectometer.drift.mixture import Mixture
 from sixport.reflectometer.drift.result import Drift, describe
 from sixport.reflectometer.drift.tracking import track
 from sixport.reflectometer.measurement import shared
 from sixport.reflectometer.measurement.drifted import (
     Tracking,
     expected_drift,
+    hidden_drift,
     left_by_refresh,
     to_fit,
 )
@@ -42,11 +44,16 @@ def measure_sweep(
         tracked = track(to_fit(calibration, [sweep.sample], active=active), centre, prior)
         amounts, root = tracked.fit.mean, tracked.fit.root
         found = describe(calibration._drift_model.line, amounts, root, confirmed=tracked.confirmed)
+        if tracked.narrow and isinstance(drift, bool | np.bool_):
+            kelvin, hidden = hidden_drift(calibration, tracked.fit)
+            root, doubt = np.hstack([root, hidden]), float(np.hypot(found.uncertainty_k, kelvin))
+            found = replace(found, uncertainty_k=doubt, _narrow=True)
     solved, pooled = _allow_for_misfit(sweep.solved(amounts), sweep.dof)
     if found and not found.confirmed and sweep.dof:
         # A fault may have passed for drift, so the correction is no surer than its own size.
         root = np.column_stack([root, amounts - centre])
-        misfit = _allow_for_misfit(sweep.solved(centre), sweep.dof)[0].flags & _MISFIT
+        steady = _steady(sweep, centre)
+        misfit = _allow_for_misfit(sweep.solved(steady), sweep.dof)[0].flags & _MISFIT
         solved = replace(solved, flags=solved.flags | misfit)
         vouched = isinstance(drift, Drift) and drift.confirmed and not misfit.any()
         found = replace(found, confirmed=vouched)
@@ -108,6 +115,16 @@ class _Sweep:
 
     def _part(self, at: slice) -> Part:
         return placed(self.calibration, self.points[at]) if self.long else self.sample
+
+
+def _steady(sweep: _Sweep, centre: Real) -> Real:
+    """The drift's numbers if nothing has drifted: `centre`, within what a refresh has left open."""
+    left = left_by_refresh(sweep.calibration)
+    if not left.size:
+        return centre
+    evidence = to_fit(sweep.calibration, [sweep.sample], active=sweep.active)
+    tracked = track(evidence, centre, Mixture(left[None], np.ones(1)))
+    return tracked.fit.mean if tracked.explains else centre
 
 
 def _allow_for_misfit(solved: Solved, dof: int) -> tuple[Solved, float]:
