@@ -55,7 +55,9 @@ PLACE = Parsed("tcp-port|pty", _place)
     show_default=True,
     help="Samples at each frequency.",
 )
-@click.option("--keep-flagged", is_flag=True, help="Send flagged points as numbers, not as NaN.")
+@click.option(
+    "--keep-flagged", is_flag=True, help="Send flagged points too, as they were measured."
+)
 @click.option(
     "--saver",
     is_flag=False,
