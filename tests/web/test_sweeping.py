@@ -75,7 +75,9 @@ def test_a_warm_board_is_corrected_and_says_so(client):
     client.send("simulator.warm", kelvin=8)
     result = client.sweep()
     assert result.gamma == pytest.approx(true_gamma(result.frequency_hz), abs=0.004)
-    assert "warmer" in client.until("trace/live/")["drift"]
+    trace = client.until("trace/live/")
+    assert "warmer" in trace["drift"]
+    assert not trace["assumed"]
 
 
 def test_a_flagged_point_comes_with_its_cause_and_cure(client):

@@ -63,6 +63,7 @@ def trace_document(result: Measurement) -> Document:
         "causes": causes,
         "z0": float(result.z0),
         "drift": str(drift) if drift and drift.noticeable else "",
+        "assumed": f"Drift: {drift}." if drift and drift._assumed else "",
     }
 
 

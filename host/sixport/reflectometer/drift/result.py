@@ -53,8 +53,8 @@ class Drift:
             if self._narrow:
                 blind = "a narrow or short sweep may hide"
             return (
-                f"{blind} drift; the error bars allow for {self.uncertainty_k:.2g} K of it. For "
-                "more, refresh the calibration, or give --drift-within (in Python, drift=kelvin)"
+                f"{blind} drift; the error bars allow for {self.uncertainty_k:.2g} K of it. If it "
+                "may be more, refresh the calibration or give --drift-within (Python: drift=kelvin)"
             )
         if not self.confirmed:
             return "no drift is confirmed: the sweep is too narrow, or its misfit has another cause"

@@ -40,7 +40,7 @@ function cable({ velocity_factor: speed, window, windows }) {
   ];
 }
 
-function doubts({ causes, drift }) {
+function doubts({ causes, drift, assumed }) {
   return [
     causes.map(({ words, cure, count, where }) =>
       callout(
@@ -50,6 +50,7 @@ function doubts({ causes, drift }) {
       ),
     ),
     drift && callout("note", prose(drift)),
+    assumed && callout("note", prose(assumed)),
   ];
 }
 
