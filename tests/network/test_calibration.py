@@ -1,6 +1,7 @@
 """What every two-port calibration can do as a result: be shown, cut, drawn and kept."""
 
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 import pytest
@@ -9,8 +10,9 @@ from sixport.errors import InputError
 from sixport.files.stored.correction import load_correction, save_correction
 from sixport.files.stored.dual import load_dual_calibration, save_dual_calibration
 from sixport.network import DualReadings, NetworkFlag, Tolerances, measure_reciprocal
+from sixport.network.dual import reflections
 from sixport.network.dual.reflections import readings_at
-from sixport.reflectometer import Flag
+from sixport.reflectometer import Flag, measure
 from sixport_sim.dual import band_pass, transistor
 from tests.network.dual.pairs import Meters
 from tests.network.test_inputs import calibrate, inputs, uncertain
@@ -48,7 +50,7 @@ def test_it_is_shown_in_a_few_lines_and_as_a_table_and_a_figure(both):
     assert calibration.plot().axes and calibration.budget(device).plot().axes
 
 
-def test_a_part_corrects_as_the_whole_does_and_is_kept_so(both, tmp_path):
+def test_a_part_corrects_as_the_whole_does_and_is_kept_so(both, tmp_path, monkeypatch):
     calibration, device = both
     whole, dual = calibration.apply(device), calibration.method == "dual"
     calibration.to_dataframe()  # what it has worked out for the whole must not stay with the part
@@ -58,16 +60,19 @@ def test_a_part_corrects_as_the_whole_does_and_is_kept_so(both, tmp_path):
     kept = (load_dual_calibration if dual else load_correction)(tmp_path / "cal.json")
     assert part.frequency_hz.tolist() == kept.frequency_hz.tolist() == HZ[3:5].tolist()
     read = readings_at(device, HZ[3:5]) if dual else device[3:5]
-    result, again, expected = part.apply(read), kept.apply(read), whole[3:5]
-    assert again.s == pytest.approx(result.s, abs=1e-5)
-    for one in (result, again):
-        assert one.flags.tolist() == expected.flags.tolist()
-        if dual:  # each board's drift is fitted to the points that it read, and now those are fewer
-            assert np.all(np.abs(one.s - expected.s) < one.uncertainty)
-            assert np.log2(one.uncertainty / expected.uncertainty) == pytest.approx(0.35, abs=0.65)
-        else:
-            assert one.s == pytest.approx(expected.s, abs=1e-5)
-            assert one.uncertainty == pytest.approx(expected.uncertainty, rel=1e-3)
+    assert kept.apply(read).s == pytest.approx(part.apply(read).s, abs=1e-5)
+    if dual:  # a board's drift is fitted to all the points that it read, so fewer give another
+        tracked = part.apply(read)
+        assert np.all(np.abs(tracked.s - whole.s[3:5]) < tracked.uncertainty)
+        assert np.log2(tracked.uncertainty / whole.uncertainty[3:5]) == pytest.approx(0.35, abs=0.65)
+        assert tracked.flags.tolist() == whole.flags[3:5].tolist()
+        monkeypatch.setattr(reflections, "measure", partial(measure, drift=False))
+        whole = calibration.apply(device)
+    for one in (part, kept):
+        result = one.apply(read)
+        assert result.s == pytest.approx(whole.s[3:5], abs=1e-5)
+        assert result.uncertainty == pytest.approx(whole.uncertainty[3:5], rel=1e-3)
+        assert result.flags.tolist() == whole.flags[3:5].tolist()
     with pytest.raises(InputError, match="at least one point"):
         calibration.at([])
 
@@ -118,6 +123,9 @@ def test_a_pair_s_monte_carlo_agrees_and_its_kit_s_errors_are_shared(meters, pai
     budget = pair.budget(device)
     runs = pair.monte_carlo(device, runs=400)
     assert runs.std(axis=0) == pytest.approx(budget.result.uncertainty, rel=0.15)
-    shared = np.linalg.norm(budget.result.shared, axis=-1)
+    kit = replace(pair.trl.kit, tolerances=replace(pair.trl.kit.tolerances, reference_impedance=0))
+    of_boards = replace(pair, trl=replace(pair.trl, kit=kit)).apply(device).shared
+    both, boards = (np.linalg.norm(modes, axis=-1) for modes in (budget.result.shared, of_boards))
+    shared = np.sqrt(both**2 - boards**2)
     assert shared == pytest.approx(budget.uncertainties["reference impedance"], rel=0.01)
     assert shared[:, 0, 0].min() > 1e-4
