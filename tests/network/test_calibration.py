@@ -64,7 +64,9 @@ def test_a_part_corrects_as_the_whole_does_and_is_kept_so(both, tmp_path, monkey
     if dual:  # a board's drift is fitted to all the points that it read, so fewer give another
         tracked = part.apply(read)
         assert np.all(np.abs(tracked.s - whole.s[3:5]) < tracked.uncertainty)
-        assert np.log2(tracked.uncertainty / whole.uncertainty[3:5]) == pytest.approx(0.35, abs=0.65)
+        assert np.log2(tracked.uncertainty / whole.uncertainty[3:5]) == pytest.approx(
+            0.35, abs=0.65
+        )
         assert tracked.flags.tolist() == whole.flags[3:5].tolist()
         monkeypatch.setattr(reflections, "measure", partial(measure, drift=False))
         whole = calibration.apply(device)

@@ -63,6 +63,7 @@ def slopes_of(response: Response, count: int, points: int) -> Complex:
     steps = (_STEP * np.eye(count + 1, count, k=-1)).astype(complex)  # first, none
     results = _in_batches(response, steps, points)
     with np.errstate(all="ignore"):
-        slopes = results[1:] - results[0]
+        slopes = results[1:]
+        slopes -= results[0]
         slopes *= 1 / _STEP
     return np.asarray(slopes)

@@ -117,7 +117,8 @@ class SParameters(Swept):
     @property
     def uncertainty(self) -> Real:
         """(F, n, n), √(var re + var im) of each S-parameter. NaN without a covariance."""
-        uncertainty: Real = np.sqrt(np.trace(self._own_covariance, axis1=-2, axis2=-1))
+        own = self._own_covariance
+        uncertainty: Real = np.sqrt(own[..., 0, 0] + own[..., 1, 1])
         return uncertainty
 
     @property

@@ -3,12 +3,14 @@
 import os
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
+from itertools import islice
 from pathlib import Path
 
 from sixport.errors import FileError, InputError
 from sixport.files.ledger import check_replacing, note_saved
 
 PathLike = str | os.PathLike[str]
+_LINES_AT_ONCE = 250  # far fewer calls than a write for each, and little memory
 
 
 def check_kind(path: PathLike, thing: object, kind: type | tuple[type, ...], wanted: str) -> None:
@@ -51,5 +53,7 @@ def write_text(path: PathLike, text: str) -> None:
 
 def write_lines(path: PathLike, lines: Iterable[str]) -> None:
     """`write_text` for lines that are made as they are written."""
+    rest = iter(lines)
     with replacing(path) as temporary, temporary.open("w", encoding="utf-8", newline="\n") as file:
-        file.writelines(f"{line}\n" for line in lines)
+        while some := list(islice(rest, _LINES_AT_ONCE)):
+            file.write("\n".join(some) + "\n")

@@ -13,12 +13,8 @@ from sixport.network.classic import (
     assemble_three_port,
     calibrate_classic,
 )
-from sixport.network.fixtures import deembed, find_fixture, flipped
 from sixport.network.repeatability import Repeatability, measure_repeatability
-from sixport.network.repeats import with_repeats
-from sixport.network.residuals import Residuals
 from sixport.network.tolerances import Tolerances
-from sixport.network.trl import Line, Reflect, TrlCalibration, calibrate_trl
 
 if TYPE_CHECKING:
     from sixport.network.dual import (
@@ -27,6 +23,10 @@ if TYPE_CHECKING:
         calibrate_dual,
         measure_reciprocal,
     )
+    from sixport.network.fixtures import deembed, find_fixture, flipped
+    from sixport.network.repeats import with_repeats
+    from sixport.network.residuals import Residuals
+    from sixport.network.trl import Line, Reflect, TrlCalibration, calibrate_trl
 
 __all__ = [
     "Budget",
@@ -55,12 +55,22 @@ __all__ = [
     "with_repeats",
 ]
 
+# Imported when used: the dual six-port brings the whole reflectometer with it, and a classic
+# correction needs none of these.
+_LATER = {
+    "dual": ("DualCalibration", "DualReadings", "calibrate_dual", "measure_reciprocal"),
+    "fixtures": ("deembed", "find_fixture", "flipped"),
+    "repeats": ("with_repeats",),
+    "residuals": ("Residuals",),
+    "trl": ("Line", "Reflect", "TrlCalibration", "calibrate_trl"),
+}
+
 
 def __getattr__(name: str) -> Any:
-    """The dual six-port brings the whole reflectometer with it, so it is imported when used."""
-    if name == "dual" or name in __all__:
-        dual = importlib.import_module("sixport.network.dual")
-        return dual if name == "dual" else getattr(dual, name)
+    for module, names in _LATER.items():
+        if name == module or name in names:
+            found = importlib.import_module(f"{__name__}.{module}")
+            return found if name == module else getattr(found, name)
     raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
 
 

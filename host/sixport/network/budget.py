@@ -1,6 +1,6 @@
 """An uncertainty split by cause."""
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from typing import ClassVar, Self
 
@@ -8,31 +8,47 @@ import numpy as np
 
 from sixport.core.arrays import Integer, Real
 from sixport.core.flags import NetworkFlag, PointFlag
+from sixport.core.propagation import Errors
 from sixport.core.sparameters import SParameters
 from sixport.core.swept import Columns, Swept
 
 
-class PackedCovariances(Mapping[str, Real]):
-    """The causes' covariances over a long sweep, each held as a triangle to seven figures."""
+class _Packing:
+    """Which entries of a covariance are kept, and where, with what sign, each entry is found."""
 
-    def __init__(self, causes: Iterable[str], points: int, size: int) -> None:
-        self._rows, self._columns = np.tril_indices(size)
-        self._places = np.empty((size, size), dtype=int)
-        self._places[self._rows, self._columns] = np.arange(len(self._rows))
-        self._places[self._columns, self._rows] = np.arange(len(self._rows))
-        self._packed = {name: np.empty((points, len(self._rows)), np.float32) for name in causes}
+    def __init__(self, size: int, *, circular: bool) -> None:
+        rows, columns = np.indices((size, size))
+        rows, columns = np.maximum(rows, columns), np.minimum(rows, columns)
+        self.signs = np.ones((size, size))
+        if circular:  # a quarter turn changes nothing, so each odd column repeats the one before
+            odd = columns % 2
+            self.signs -= 2 * (odd & ~rows)
+            rows, columns = rows ^ odd, columns - odd
+        self.kept, places = np.unique(rows * size + columns, return_inverse=True)
+        self.places = places.reshape(size, size)
+
+
+class PackedCovariances(Mapping[str, Real]):
+    """The causes' covariances over a long sweep: their distinct entries, to seven figures."""
+
+    def __init__(self, causes: Mapping[str, Errors], points: int, size: int) -> None:
+        self._ways = {name: _Packing(size, circular=not one.real) for name, one in causes.items()}
+        self._packed = {
+            name: np.empty((points, len(way.kept)), np.float32) for name, way in self._ways.items()
+        }
 
     def fill(self, at: slice, covariances: Mapping[str, Real]) -> None:
         """Keep each cause's covariance at a run of points."""
-        for name, covariance in covariances.items():
-            self._packed[name][at] = covariance[:, self._rows, self._columns]
+        for name, each in covariances.items():
+            self._packed[name][at] = each.reshape(len(each), -1)[:, self._ways[name].kept]
 
     def variances(self, name: str) -> Real:
         """(F, 2n²), the diagonal of one cause's covariance."""
-        return self._packed[name][:, self._places.diagonal()].astype(float)
+        return self._packed[name][:, self._ways[name].places.diagonal()].astype(float)
 
     def __getitem__(self, name: str) -> Real:
-        return self._packed[name][:, self._places].astype(float)
+        way = self._ways[name]
+        return np.asarray(self._packed[name][:, way.places] * way.signs)
 
     def __iter__(self) -> Iterator[str]:
         return iter(self._packed)
@@ -67,14 +83,16 @@ class Budget(Swept):
     @property
     def uncertainties(self) -> dict[str, Real]:
         """Each cause's √(var re + var im), (F, n, n), by name."""
-        each, shape = self.covariances, (*self.result.s.shape, 2)
+        each, shape = self.covariances, self.result.s.shape
 
-        def variances(cause: str) -> Real:
+        def uncertainty(cause: str) -> Real:
             if isinstance(each, PackedCovariances):
-                return each.variances(cause)
-            return np.diagonal(each[cause], axis1=1, axis2=2)
+                variances = each.variances(cause)
+            else:
+                variances = np.diagonal(each[cause], axis1=1, axis2=2)
+            return np.sqrt(variances[:, 0::2] + variances[:, 1::2]).reshape(shape)
 
-        return {cause: np.sqrt(variances(cause).reshape(shape).sum(axis=-1)) for cause in each}
+        return {cause: uncertainty(cause) for cause in each}
 
     def _take(self, points: Integer) -> Self:
         covariances = {cause: whole[points] for cause, whole in self.covariances.items()}

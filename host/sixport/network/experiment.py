@@ -84,6 +84,7 @@ class Experiment(ABC):
         long = len(hz) > _LONG_SWEEP and bool(self.causes)
         if long and (sample := self.part(np.arange(0, len(hz), stride))):
             axes = Slopes.joined(sample.spread(sample.result)[1]).principal_axes()
+            del sample  # with all that it has worked out
             return self._long_budget(axes, flags)
         covariances, shared = self.spread(self.result)
         result = with_errors(hz, self._nominal(), [*covariances.values()], shared, flags, self.z0)

@@ -193,7 +193,7 @@ class Stacker:
 def errors_of(sweep: SParameters) -> SParameters:
     """A sweep's errors and flags alone. Whether a missing value matters is the solver's to say."""
     missing = NetworkFlag.UNSOLVED.where(~np.isfinite(sweep.s).all(axis=(1, 2)))
-    known = np.isfinite(sweep.uncertainty).any()
+    known = sweep.covariance is not None and np.isfinite(sweep.uncertainty).any()
     return SParameters(
         sweep.frequency_hz,
         np.zeros_like(sweep.s),

@@ -8,7 +8,6 @@ from dataclasses import dataclass, field, replace
 from typing import Literal
 
 import numpy as np
-from numpy.polynomial.polynomial import polyval
 from numpy.typing import ArrayLike
 
 from sixport.core.arrays import Complex, Integer, Real
@@ -89,8 +88,8 @@ class Circuit:
         end = named[self.termination] if isinstance(self.termination, str) else self.termination
         # Voltage and current, not their ratio, so that an open needs no infinity.
         j_omega = 2j * np.pi * frequency_hz
-        series = j_omega * polyval(frequency_hz, self.inductance_h or (0.0,))
-        shunt = j_omega * polyval(frequency_hz, self.capacitance_f or (0.0,))
+        series = j_omega * np.polyval(self.inductance_h[::-1] or (0.0,), frequency_hz)
+        shunt = j_omega * np.polyval(self.capacitance_f[::-1] or (0.0,), frequency_hz)
         volts, amps = np.asarray(1 + end, complex), np.asarray((1 - end) / z0, complex)
         if self.inductance_first:
             amps = amps + shunt * volts

@@ -1,8 +1,10 @@
 """Correcting the `--dut` by a TRL or a classic calibration."""
 
+from __future__ import annotations
+
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import Any, TypeVar
+from typing import TYPE_CHECKING, Any, TypeVar
 
 from sixport.cli.options import warn
 from sixport.cli.two_port import results
@@ -10,17 +12,13 @@ from sixport.cli.two_port.options import Options, tolerances_in
 from sixport.cli.two_port.reading import Reader
 from sixport.core.arrays import Real
 from sixport.errors import InputError
-from sixport.files.stored.correction import Correction, save_correction
-from sixport.network import (
-    Budget,
-    ClassicCalibration,
-    SParameters,
-    Tolerances,
-    TrlCalibration,
-    with_repeats,
-)
+from sixport.network import Budget, ClassicCalibration, SParameters, Tolerances
 
-AnyCorrection = TypeVar("AnyCorrection", TrlCalibration, ClassicCalibration)
+if TYPE_CHECKING:
+    from sixport.files.stored.correction import Correction
+    from sixport.network import TrlCalibration
+
+AnyCorrection = TypeVar("AnyCorrection", "TrlCalibration", ClassicCalibration)
 
 _OF_THE_DEVICE = ("out", "plot", "budget", "plot_budget", "monte_carlo", "turned")
 
@@ -34,7 +32,11 @@ def calibrated(
     if repeats and tolerances.repeatability is not None:
         raise InputError("give --repeatability or --repeat, not both")
     calibration = calibrate(tolerances)
-    return with_repeats(calibration, repeats) if repeats else calibration
+    if not repeats:
+        return calibration
+    from sixport.network import with_repeats
+
+    return with_repeats(calibration, repeats)
 
 
 @dataclass(frozen=True)
@@ -50,6 +52,8 @@ class Outcome:
         if self.budget is not None:
             results.write_result(self.budget, options, comments, options["dut"].name)
         if options.get("save"):
+            from sixport.files.stored.correction import save_correction
+
             save_correction(options["save"], self.calibration)
 
     def report(self, options: Options) -> None:

@@ -19,7 +19,7 @@ from sixport.files.atomic import PathLike
 from sixport.files.formats.contents import NetworkData
 from sixport.files.limits import MAX_NUMBERS
 from sixport.files.text.decoding import warn_of
-from sixport.files.text.rows import whole_rows
+from sixport.files.text.rows import rounded_rows, whole_rows
 
 _VERSION = "v1:"
 _STEPS = 100_000  # to a standard deviation: errors may cancel to 0.01% and still come out to 10%
@@ -44,9 +44,7 @@ def encode(path: PathLike, data: NetworkData) -> Iterator[str]:
     deviations[(pairs & ~np.isfinite(covariance)).any(axis=2)] = np.nan
     scales = np.divide(1, deviations, out=np.zeros_like(deviations), where=usable)[:, :, None]
     reals = np.hstack([as_parts(data.s[..., None])[..., 0], deviations, data.z0[:, :1].real])
-    head = (
-        f"{_VERSION}{zlib.crc32(reals.tobytes()):08x}" + " %.5g" * size + " %.8g" * size + " %.7g"
-    )
+    tag = f"{_VERSION}{zlib.crc32(reals.tobytes()):08x}"
     if shared is None:
         shared = np.zeros((*data.s.shape, 0), dtype=complex)
     parts = list(blocks(points, max(_NUMBERS_AT_ONCE // (size * (size + shared.shape[-1])), 1)))
@@ -60,8 +58,9 @@ def encode(path: PathLike, data: NetworkData) -> Iterator[str]:
         own = _finite(_finite(covariance[at]) * scales[at] * scales[at].mT) - modes @ modes.mT
         root = _cholesky(own)[:, *np.tril_indices(size)]
         steps = np.rint(np.hstack([root, modes.mT.reshape(len(root), -1)]) * _STEPS)
-        heads = f"{head}\n" * len(root) % tuple(reals[at].ravel().tolist())
-        yield from map(str.__add__, heads.split("\n"), whole_rows(steps.astype(np.int64)))
+        heads = rounded_rows(reals[at, :-1], [5] * size + [8] * size)
+        rows = zip(heads, reals[at, -1].tolist(), whole_rows(steps.astype(np.int64)), strict=True)
+        yield from [f"{tag}{head} {ohms:.7g}{tail}" for head, ohms, tail in rows]
 
 
 def decode(records: Sequence[str], data: NetworkData) -> tuple[Real, Complex | None, Boolean]:

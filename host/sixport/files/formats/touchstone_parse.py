@@ -85,8 +85,9 @@ def network_of(path: PathLike, found: Scan, choices: Choices, *, named: bool = T
     order = found.keywords.get("mixed-mode order")
     modes = order and read_modes(path, *order, z0)
     references = np.ones_like(z0) if normalised else modes.z0 if modes else z0
+    written = table[:, 0].copy()  # a view would keep the whole table in memory
     data = NetworkData(
-        in_hertz(path, table[:, 0], options.get("unit", "ghz")),
+        in_hertz(path, written, options.get("unit", "ghz")),
         s_from(path, parameter, matrix, references),
         z0,
         tuple(found.comments),

@@ -12,7 +12,7 @@ from sixport.core.arrays import Complex
 from sixport.core.roots import nearest_root
 from sixport.network.classic import linear
 from sixport.network.classic.terms import Leaky, Paths
-from sixport.network.error_terms import ErrorBox, ErrorTerms, entries, two_port
+from sixport.network.error_terms import ErrorBox, entries, two_port
 
 
 def error_box(read: Complex, gamma: Complex) -> ErrorBox:
@@ -20,6 +20,7 @@ def error_box(read: Complex, gamma: Complex) -> ErrorBox:
 
     M = e00 + Δ·Γ + e11·Γ·M is linear, with Δ = e10e01 − e00·e11. Its least-squares solution is
     found by Gram and Schmidt's method, which keeps its digits where the standards are alike.
+    Three standards leave nothing to fit: their differences are two equations in Δ and e11.
     """
 
     def slopes(x: Complex, *each: Complex) -> list[Complex]:
@@ -28,12 +29,18 @@ def error_box(read: Complex, gamma: Complex) -> ErrorBox:
         return [(conjugate * y).sum(axis=0) * scale for y in each]
 
     columns = read, gamma, gamma * read
-    means = [column.sum(axis=0) * (1 / len(read)) for column in columns]
-    m, g, gm = (column - mean for column, mean in zip(columns, means, strict=True))
-    m_by_g, gm_by_g = slopes(g, m, gm)
-    (match,) = slopes(gm - gm_by_g * g, m - m_by_g * g)
-    delta = m_by_g - match * gm_by_g
-    directivity = means[0] - delta * means[1] - match * means[2]
+    if len(read) == 3:
+        origin = [column[0] for column in columns]
+        m, g, gm = (column[1:] - column[0] for column in columns)
+        scale = 1 / (g[0] * gm[1] - g[1] * gm[0])
+        delta, match = (m[0] * gm[1] - m[1] * gm[0]) * scale, (g[0] * m[1] - g[1] * m[0]) * scale
+    else:
+        origin = [column.sum(axis=0) * (1 / len(read)) for column in columns]
+        m, g, gm = (column - mean for column, mean in zip(columns, origin, strict=True))
+        m_by_g, gm_by_g = slopes(g, m, gm)
+        (match,) = slopes(gm - gm_by_g * g, m - m_by_g * g)
+        delta = m_by_g - match * gm_by_g
+    directivity = origin[0] - delta * origin[1] - match * origin[2]
     return ErrorBox(directivity, match, delta + directivity * match)
 
 
@@ -88,10 +95,14 @@ def unknown_thru(raw: Complex, s: Complex) -> Paths:
     joins = s[:, :, 1, 0].any(axis=1)
     one, two = (error_box(raw[~joins, :, port, port], s[~joins, :, port, port]) for port in (0, 1))
     thru = int(joins.argmax())
-    square = one.tracking * two.tracking * raw[thru, :, 1, 0] / raw[thru, :, 0, 1]
-    unscaled = ErrorTerms(one, two, np.ones_like(square)).correct(raw[thru])[:, 1, 0]
-    forward = nearest_root(square, unscaled * s[thru, :, 1, 0].conj())
-    reverse = one.tracking * two.tracking / forward
+    # The thru's S21 if the forward tracking were one. Only its phase matters here.
+    m11, m12, m21, m22 = entries(raw[thru])
+    loop1 = one.tracking + one.match * (m11 - one.directivity)
+    loop2 = two.tracking + two.match * (m22 - two.directivity)
+    trackings = one.tracking * two.tracking
+    unscaled = m21 * trackings / (loop1 * loop2 - one.match * two.match * m12 * m21)
+    forward = nearest_root(trackings * m21 / m12, unscaled * s[thru, :, 1, 0].conj())
+    reverse = trackings / forward
     return _ten_terms((one, two.match, forward), (two, one.match, reverse))
 
 
