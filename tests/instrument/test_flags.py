@@ -7,7 +7,7 @@ import pytest
 
 from sixport import Flag, Pair, Readings, connect
 from sixport.core.flags import NetworkFlag
-from sixport.instrument.driver import corrected
+from sixport.instrument.correcting import corrected
 from sixport.instrument.dual_simulated import simulated_boards
 from sixport.instrument.monitoring import watch
 from sixport.instrument.remote import Analyser

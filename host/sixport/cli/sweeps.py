@@ -154,7 +154,8 @@ def at_board(
     """Connect, and measure with the calibration that was given or else the remembered one."""
     from sixport.cli.zeroing import terminal_operator
     from sixport.instrument import connect
-    from sixport.instrument.driver import DEFAULT_SAMPLES, corrected
+    from sixport.instrument.correcting import corrected
+    from sixport.instrument.driver import DEFAULT_SAMPLES
     from sixport.reflectometer.calibration.interpolation import check_covers
     from sixport.workflows.measuring import BoardMeasurement, measure_at_board
 

@@ -17,7 +17,8 @@ from sixport.core.grid import nearest
 from sixport.core.readings import Readings
 from sixport.core.units import format_quantity, format_span
 from sixport.errors import SixportWarning
-from sixport.instrument.driver import MAX_AVERAGE, Instrument, corrected, keep_up_with_drift
+from sixport.instrument.correcting import corrected, keep_up_with_drift
+from sixport.instrument.driver import MAX_AVERAGE, Instrument
 
 if TYPE_CHECKING:
     from sixport.reflectometer import Calibration, Measurement

@@ -8,7 +8,7 @@ import numpy as np
 
 from sixport.core.arrays import Real
 from sixport.core.readings import Readings
-from sixport.instrument.driver import corrected
+from sixport.instrument.correcting import corrected
 from sixport.reflectometer import Calibration, Measurement
 from sixport.web.documents import trace_document
 from sixport.web.station import Station

@@ -7,15 +7,14 @@ from numpy.typing import ArrayLike
 
 from sixport.core.readings import Readings
 from sixport.instrument.acquisition import SweepInterruptedError
-from sixport.instrument.driver import (
-    DEFAULT_SAMPLES,
-    Instrument,
+from sixport.instrument.correcting import (
     check_suits,
     corrected,
     keep_up_with_drift,
     needs_zero,
     warn_if_not_zeroed,
 )
+from sixport.instrument.driver import DEFAULT_SAMPLES, Instrument
 from sixport.reflectometer import Calibration, Measurement
 from sixport.reflectometer.calibration.interpolation import check_covers
 from sixport.reflectometer.measurement.drifted import Tracking

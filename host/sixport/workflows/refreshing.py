@@ -8,13 +8,8 @@ from numpy.typing import ArrayLike
 from sixport.core.arguments import expect
 from sixport.errors import InputError
 from sixport.files.atomic import PathLike
-from sixport.instrument.driver import (
-    DEFAULT_SAMPLES,
-    Instrument,
-    check_suits,
-    in_units_of,
-    laws_for,
-)
+from sixport.instrument.correcting import check_suits, in_units_of, laws_for
+from sixport.instrument.driver import DEFAULT_SAMPLES, Instrument
 from sixport.reflectometer import Calibration, Detector, Standard, Verification
 from sixport.reflectometer.calibration.interpolation import check_covers
 from sixport.reflectometer.measurement.drifted import Tracking

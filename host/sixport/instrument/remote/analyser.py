@@ -13,7 +13,8 @@ from sixport.core.flags import Flag, describe_spans, summarise
 from sixport.core.grid import nearest
 from sixport.core.units import format_span
 from sixport.errors import InputError, InstrumentError, SixportError
-from sixport.instrument.driver import Instrument, check_suits
+from sixport.instrument.correcting import check_suits
+from sixport.instrument.driver import Instrument
 from sixport.reflectometer import Calibration, Measurement
 from sixport.reflectometer.flags import ADVICE
 from sixport.reflectometer.measurement.drifted import Tracking
