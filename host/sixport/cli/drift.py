@@ -39,10 +39,14 @@ def drift_options(command: Command) -> Command:
     return cast(Command, with_drift)
 
 
-def report_drift(drift: Drift | None, flags: Integer) -> None:
-    """Say on stderr what was found, if it is worth saying or explains a flag."""
+def report_drift(drift: Drift | None, flags: Integer, *, under_table: bool = False) -> None:
+    """Say on stderr what was found, if it is worth saying or explains a flag.
+
+    What a sound narrow sweep assumes is no warning, so `under_table` it goes to stdout.
+    """
     if drift is None:
         return
     unexplained = not drift.confirmed and Flag.DOES_NOT_FIT_CALIBRATION.raised(flags).any()
     if drift.noticeable or unexplained or drift._assumed:
-        click.echo(f"Drift: {drift}{'; this is allowed for' * drift.noticeable}.", err=True)
+        footnote = under_table and drift._narrow and not (drift.noticeable or unexplained)
+        click.echo(f"Drift: {drift}{'; this is allowed for' * drift.noticeable}.", err=not footnote)

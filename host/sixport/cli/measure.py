@@ -110,7 +110,7 @@ def command(
         click.echo(f"Wrote {', '.join(written)}.", err=as_json)
     if answer and not as_json:
         click.echo(answer)
-    report_drift(result.drift, result.flags)
+    report_drift(result.drift, result.flags, under_table=not as_json)
     warn(*summarise(result.frequency_hz, result.flags, ADVICE))
     if cut_short:
         raise cut_short
