@@ -72,7 +72,7 @@ def test_nonsense_never_reaches_an_exception(board, port):
         port.write(b"".join(keys(chance) for _ in range(10)) + b"\r")
         client.ask("stop")
     assert b"error: " in printed
-    assert b"fault in the firmware" not in printed
+    assert re.findall(rb"(?s).{0,200}fault in the firmware.{0,200}", bytes(printed)) == []
 
 
 def test_unknown_words_are_not_kept(port):
