@@ -2,6 +2,7 @@
 
 import gc
 import sys
+from array import array
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -12,6 +13,9 @@ _GROWN_BYTES = 6000
 _PLENTY_BYTES = 70_000  # room to compile any module, and then to calibrate
 # Left alone, the compiler's litter pushes what lasts ever further up, until no large gap remains.
 _BYTES_A_COLLECTION = 4096
+
+# The module `power` fills these 4 kB when it is loaded, and by then no gap may be large enough.
+POWER_TABLES = array("i", range(2 * 512 + 2))
 
 _loaded: dict[str, Any] = {}
 

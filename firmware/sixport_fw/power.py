@@ -13,6 +13,7 @@ import micropython
 from micropython import const
 
 from sixport_fw.flags import OUTSIDE_DIODE_TABLE
+from sixport_fw.heap import POWER_TABLES
 from sixport_fw.sampler import LEVELS_PER_VOLT
 
 TYPE_CHECKING = False
@@ -29,7 +30,7 @@ _SQUARE_LAW = 0.1
 _NO_LIMIT = const(-0x3FFFFFFF)
 
 # log2(1 + x), then 2**x - 1, for x from 0 to 1.
-_TABLES = array("i", range(2 * _STEPS + 2))
+_TABLES = POWER_TABLES
 for _i in range(_STEPS + 1):
     _TABLES[_i] = round(_ONE * math.log2(1 + _i / _STEPS))
     _TABLES[_STEPS + 1 + _i] = round(_ONE * 2 ** (_i / _STEPS)) - _ONE
