@@ -155,7 +155,10 @@ def test_a_real_process_whose_terminal_closes(cli):
     sixport.save("cal.json", sim_calibration())
     near, far = os.openpty()
     words = [*MEASURE, "--port", "sim", "--sweep", "2GHz:3GHz:20001"]
-    with subprocess.Popen([sys.executable, "-m", "sixport", *words], stdout=far, stderr=far) as run:
+    usual = signal.signal(signal.SIGHUP, signal.SIG_DFL)  # under nohup the child would ignore it
+    run = subprocess.Popen([sys.executable, "-m", "sixport", *words], stdout=far, stderr=far)
+    signal.signal(signal.SIGHUP, usual)
+    with run:
         os.close(far)
         shown, deadline = b"", time.monotonic() + 120
         while b" 9/20001" not in shown.replace(b"\x1b[32m", b"") and time.monotonic() < deadline:
