@@ -11,6 +11,7 @@ from sixport.analysis.features import Dip, margin_of, spans_below
 from sixport.analysis.uncertain import Uncertain
 from sixport.core.arrays import Real
 from sixport.core.flags import NetworkFlag
+from sixport.core.units import DB_PER_NEPER
 
 _NEARLY_ONE = 1 - 1e-7  # nearer than this, rounding decides
 MOST_BANDS = 12  # ripple can cross a limit hundreds of times; the widest bands are kept
@@ -172,7 +173,7 @@ def _match_at(curve: LocalCurve, frequency_hz: Quantity, at_end: bool) -> BestMa
     r_ohm, x_ohm = impedance_of(parts, z0).estimates() if vswr else (None, None)
     loss = None
     if size > 2 * size.uncertainty:
-        loss = Quantity(-20 * np.log10(size), 20 / np.log(10) * size.uncertainty / size)
+        loss = Quantity(-20 * np.log10(size), DB_PER_NEPER * size.uncertainty / size)
     return BestMatch(
         frequency_hz=frequency_hz,
         magnitude=size,

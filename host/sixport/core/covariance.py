@@ -23,7 +23,10 @@ def covariance_of_modes(modes: Complex) -> Real:
 
 
 def square_root(covariance: Real) -> Real:
-    """L with L·Lᵀ = `covariance` (..., P, P). Unknown entries and negative variances count as 0."""
+    """L with L·Lᵀ = `covariance` (..., P, P), whose columns lie along the principal axes.
+
+    Unknown entries and negative variances count as 0.
+    """
     variances, axes = np.linalg.eigh(np.where(np.isfinite(covariance), covariance, 0.0))
     return np.asarray(axes * np.sqrt(np.fmax(variances, 0))[..., None, :])
 

@@ -130,12 +130,6 @@ def from_network(
     return replace(result, z0=z0)
 
 
-def sweep_of(network: Sweep, name: str, ports: int | None = None) -> tuple[Real, Complex]:
-    """The frequencies (F,) and S (F, n, n) of a network, which must have `ports` if given."""
-    result = as_sparameters(network, name, ports=ports, raw=True)
-    return result.frequency_hz, result.s.copy()
-
-
 def plain(given: Sweep) -> SParameters:
     """`as_sparameters`, with nothing checked."""
     if type(given) is SParameters:

@@ -4,6 +4,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from sixport.core.arrays import Real
+from sixport.core.covariance import square_root
 from sixport.reflectometer.measurement.result import Measurement
 
 COVERAGE_95 = 1.96  # standard deviations that hold 95%
@@ -23,8 +24,7 @@ def banded(values: Real, uncertainty: Real) -> Line:
 def ellipse_axes(covariance: Real) -> Real:
     """The half axes of 95% ellipses, as the columns of (..., 2, 2); NaN where unknown."""
     known = np.isfinite(covariance).all(axis=(-2, -1), keepdims=True)
-    variances, directions = np.linalg.eigh(np.where(known, covariance, 0.0))
-    half_axes = directions * np.sqrt(variances.clip(0))[..., None, :] * _COVERAGE_IN_A_PLANE
+    half_axes = square_root(np.where(known, covariance, 0.0)) * _COVERAGE_IN_A_PLANE
     return np.where(known, half_axes, np.nan)
 
 

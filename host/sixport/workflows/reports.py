@@ -9,6 +9,7 @@ import numpy as np
 from sixport.core.covariance import mapped
 from sixport.core.flags import summarise
 from sixport.core.swept import Columns
+from sixport.core.units import DB_PER_NEPER
 from sixport.reflectometer import Calibration, Drift, Measurement, Verification
 from sixport.reflectometer.flags import ADVICE
 from sixport.views.listing import judge
@@ -29,7 +30,7 @@ def measurement_report(result: Measurement) -> dict[str, Any]:
         u_size = np.sqrt(mapped(result.covariance, np.exp(-1j * np.angle(result.gamma)))[:, 0, 0])
         more: Columns = {
             "u_vswr": np.where(np.isnan(result.passive_vswr), np.nan, 2 * u_size / (1 - size) ** 2),
-            "u_return_loss_db": 20 / np.log(10) * u_size / size,
+            "u_return_loss_db": DB_PER_NEPER * u_size / size,
             "covariance": result.covariance,
         }
     warnings = summarise(result.frequency_hz, result.flags, ADVICE)

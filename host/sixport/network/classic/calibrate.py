@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from sixport.core.arrays import Complex
-from sixport.core.intake import Sweep, sweep_of
+from sixport.core.intake import Sweep, as_sparameters
 from sixport.errors import InputError
 from sixport.network.classic import methods
 from sixport.network.classic.calibration import ClassicCalibration
@@ -52,7 +52,7 @@ def calibrate_classic(
     if not connections or not all(isinstance(one, Connection) for one in connections):
         raise InputError(f"{method} needs a list of Connection objects: {kind.needs}")
     ports = kind.ports
-    frequency_hz = sweep_of(connections[0].readings[0], "a reading")[0]
+    frequency_hz = as_sparameters(connections[0].readings[0], "a reading", raw=True).frequency_hz
     stacker = Stacker(frequency_hz)
     definitions = np.array([add_definition(stacker, one, ports, z0) for one in connections])
     for one, s in zip(connections, definitions, strict=True):

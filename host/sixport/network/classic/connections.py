@@ -8,7 +8,7 @@ import numpy as np
 
 from sixport.core.arrays import Complex, Real
 from sixport.core.brief import Brief
-from sixport.core.intake import as_sparameters, moved_to, sweep_of
+from sixport.core.intake import as_sparameters, moved_to
 from sixport.core.sparameters import SParameters
 from sixport.errors import InputError
 from sixport.network.inputs import Stacker
@@ -46,7 +46,7 @@ class Connection(Brief):
         """The one reading, or each port's."""
         readings = list(self.reading) if isinstance(self.reading, list | tuple) else [self.reading]
         for reading in readings or [None]:
-            sweep_of(reading, "a standard's reading")
+            as_sparameters(reading, "a standard's reading", raw=True)
         return readings
 
     def parts(self, ports: int) -> list[Any]:

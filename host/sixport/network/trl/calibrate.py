@@ -7,7 +7,7 @@ from typing import Any, Literal
 import numpy as np
 
 from sixport.core.arrays import Real
-from sixport.core.intake import Sweep, sweep_of
+from sixport.core.intake import Sweep, as_sparameters
 from sixport.core.units import format_quantity
 from sixport.errors import InputError
 from sixport.network.classic.connections import Connection, add_reading
@@ -59,7 +59,7 @@ def calibrate_trl(
         raise InputError("give the lines as [Line(length_m, reading), ...], the thru first")
     if not all(isinstance(reflect, Reflect) for reflect in reflects):
         raise InputError("give the reflect as Reflect(reading, estimate)")
-    frequency_hz = sweep_of(lines[0].reading, "the thru", 2)[0]
+    frequency_hz = as_sparameters(lines[0].reading, "the thru", ports=2, raw=True).frequency_hz
     stacker = Stacker(frequency_hz)
     for line in lines:
         name = f"the {format_quantity(line.length_m, 'm')} line"
